@@ -1,0 +1,3 @@
+//! Conformance testing, validation and fuzzing for ISO 10303 (STEP) application modules.
+
+mod bundled;

@@ -1,0 +1,3 @@
+//! The `stepconform` command.
+
+fn main() {}
