@@ -1,0 +1,35 @@
+//! Why a module could not be loaded.
+
+use std::fmt;
+
+/// A module that does not exist, or a fault in one of its files.
+///
+/// It prints as `file:line: cause`, as far as those are known.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SuiteError {
+    file: Option<String>,
+    line: Option<usize>,
+    cause: String,
+}
+
+impl SuiteError {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
+        Self { file: None, line: None, cause: cause.into() }
+    }
+
+    pub(super) fn in_file(file: impl fmt::Display, line: Option<usize>, cause: impl fmt::Display) -> Self {
+        Self { file: Some(file.to_string()), line, cause: cause.to_string() }
+    }
+}
+
+impl fmt::Display for SuiteError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(formatter, "{file}:{line}: {}", self.cause),
+            (Some(file), None) => write!(formatter, "{file}: {}", self.cause),
+            (None, _) => formatter.write_str(&self.cause),
+        }
+    }
+}
+
+impl std::error::Error for SuiteError {}
