@@ -1,1 +1,4 @@
 //! Tests of the product as its users meet it.
+
+mod command_line;
+mod support;

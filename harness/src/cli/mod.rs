@@ -1,0 +1,78 @@
+//! The command line: arguments and printing only, one file a command.
+
+mod arguments;
+mod completions;
+mod output;
+mod status;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use status::{Outcome, Status};
+
+/// Room for the deepest nesting that the documented limits allow. Pages that are never touched cost nothing.
+const STACK_BYTES: usize = 256 << 20;
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let status = stacker::grow(STACK_BYTES, || execute(arguments)).unwrap_or_else(|error| {
+        output::error(&error);
+        Status::CannotRun
+    });
+    status.into()
+}
+
+/// Conformance test harness, validator and fuzzer for ISO 10303 (STEP) application modules.
+#[derive(Parser)]
+#[command(name = "stepconform", version, after_help = AFTER_HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Number of threads [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", display_order = 900)]
+    jobs: Option<NonZeroUsize>,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  stepconform run --exec 'mytool {input} {output}' --out results
+  stepconform validate part.stp --schema schemas/
+
+Exit status:
+  0  conforming; every case passed; nothing found
+  1  nonconforming; a case failed; something found
+  2  could not run
+  3  inconclusive: nothing found, but not all could be checked";
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Arguments),
+}
+
+fn execute(arguments: Arguments) -> Outcome {
+    let threads = arguments.jobs.map_or(0, NonZeroUsize::get);
+    rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global()?;
+    match arguments.command {
+        Command::Completions(arguments) => completions::execute(arguments),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn every_command_has_help_with_an_example() {
+        let root = super::Arguments::command();
+        root.clone().debug_assert();
+        let mut commands = vec![&root];
+        while let Some(command) = commands.pop() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            assert!(help.contains("Example") && help.contains("stepconform "), "{}", command.get_name());
+            commands.extend(command.get_subcommands());
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Tests against official schemas and real files, which are other people's work and not part of this project.
+//!
+//! The data is looked for in `STEPCONFORM_TEST_DATA`, then in `../shared`. Without it, each test is reported as ignored.
+
+#[path = "../product/support.rs"]
+#[allow(dead_code, reason = "shared with the product tests, which use all of it")]
+mod support;
+
+use std::path::{Path, PathBuf};
+
+use libtest_mimic::{Arguments, Trial};
+
+/// A test's name, and its body, which gets the data folder. Each topic's file lists its own in `TESTS`.
+type Test = (&'static str, fn(&Path));
+
+const TOPICS: &[(&str, &[Test])] = &[];
+
+fn main() -> std::process::ExitCode {
+    let data = data_folder();
+    let mut trials = Vec::new();
+    for &(topic, tests) in TOPICS {
+        for &(name, body) in tests {
+            let folder = data.clone();
+            let trial = Trial::test(format!("{topic}::{name}"), move || {
+                body(&folder.ok_or("set STEPCONFORM_TEST_DATA to the folder with schemas/ and files/")?);
+                Ok(())
+            });
+            trials.push(trial.with_ignored_flag(data.is_none()));
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
+
+fn data_folder() -> Option<PathBuf> {
+    let named = std::env::var_os("STEPCONFORM_TEST_DATA").map(PathBuf::from);
+    let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
+    named.into_iter().chain([beside]).find(|folder| folder.join("schemas").is_dir())?.canonicalize().ok()
+}
