@@ -5,6 +5,7 @@ mod bundled;
 #[doc(hidden)]
 pub mod cli;
 mod files;
+mod part21;
 mod suite;
 mod text;
 

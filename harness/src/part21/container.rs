@@ -1,0 +1,102 @@
+//! gzip and zip files, known by their content.
+
+use std::io::{self, Cursor, Read};
+
+use flate2::read::MultiGzDecoder;
+use zip::ZipArchive;
+
+use super::ReadError;
+
+/// The name that annex A of edition 3 gives the root file of an archive.
+const ROOT_NAME: &str = "ISO-10303.p21";
+const EXTENSIONS: [&str; 5] = ["stp", "step", "p21", "ifc", "210"];
+
+/// The exchange file inside `bytes`, or `bytes` themselves if they are not packed.
+pub(super) fn unpack(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>, ReadError> {
+    match bytes.as_slice() {
+        [0x1f, 0x8b, ..] => {
+            let copy = |most, mut sink: &mut dyn io::Write| {
+                io::copy(&mut MultiGzDecoder::new(bytes.as_slice()).take(most), &mut sink)
+            };
+            inflate("gzip", limit, copy)
+        }
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => unzip(&bytes, limit),
+        _ => Ok(bytes),
+    }
+}
+
+fn unzip(bytes: &[u8], limit: u64) -> Result<Vec<u8>, ReadError> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|error| broken("zip", error))?;
+    let mut files = Vec::new();
+    for index in 0..archive.len() {
+        let entry = archive.by_index_raw(index).map_err(|error| broken("zip", error))?;
+        let name = String::from_utf8_lossy(entry.name_raw()).into_owned();
+        if !entry.is_dir() && !name.starts_with("__MACOSX/") {
+            files.push(Entry { index, name, size: entry.size() });
+        }
+    }
+    let root = root_of(&files)?;
+    if root.size > limit {
+        return Err(ReadError::UnpacksTooLarge { limit });
+    }
+    inflate("zip", limit, |most, mut sink| io::copy(&mut archive.by_index(root.index)?.take(most), &mut sink))
+}
+
+struct Entry {
+    index: usize,
+    name: String,
+    size: u64,
+}
+
+/// The one file to read. To pick among several would leave the others unchecked without a word.
+fn root_of(files: &[Entry]) -> Result<&Entry, ReadError> {
+    if let Some(root) = files.iter().find(|file| file.name.eq_ignore_ascii_case(ROOT_NAME)) {
+        return Ok(root);
+    }
+    let has_extension = |file: &&Entry| {
+        file.name
+            .rsplit_once('.')
+            .is_some_and(|(_, end)| EXTENSIONS.iter().any(|known| end.eq_ignore_ascii_case(known)))
+    };
+    let candidates: Vec<_> = files.iter().filter(has_extension).collect();
+    match (candidates.as_slice(), files) {
+        (&[only], _) | (&[], [only]) => Ok(only),
+        (&[], _) => Err(broken("zip", format!("it holds no exchange file (*.{})", EXTENSIONS.join(", *.")))),
+        (&[first, second, ..], _) => Err(broken(
+            "zip",
+            format!(
+                "it holds {} exchange files ({:?}, {:?}) and none is the root, {ROOT_NAME}; unpack it and name the folder",
+                candidates.len(),
+                first.name,
+                second.name
+            ),
+        )),
+    }
+}
+
+/// `copy` writes at most so many unpacked bytes. What is very large is measured before it is kept, so that a file
+/// beyond the limit is refused without taking the limit's worth of memory.
+fn inflate(
+    format: &'static str,
+    limit: u64,
+    mut copy: impl FnMut(u64, &mut dyn io::Write) -> io::Result<u64>,
+) -> Result<Vec<u8>, ReadError> {
+    let mut copy = |most, sink: &mut dyn io::Write| copy(most, sink).map_err(|error| broken(format, error));
+    let unmeasured = limit / 8;
+    let mut bytes = Vec::new();
+    if copy(unmeasured, &mut bytes)? < unmeasured {
+        return Ok(bytes);
+    }
+    drop(bytes);
+    let size = copy(limit + 1, &mut io::sink())?;
+    if size > limit {
+        return Err(ReadError::UnpacksTooLarge { limit });
+    }
+    let mut bytes = Vec::with_capacity(size as usize);
+    copy(size, &mut bytes)?;
+    Ok(bytes)
+}
+
+fn broken(format: &'static str, reason: impl ToString) -> ReadError {
+    ReadError::Container { format, reason: reason.to_string() }
+}

@@ -1,0 +1,234 @@
+//! Writing a draft so that every edition reads it exactly: ASCII only, at implementation level `2;1`.
+
+use std::fmt::{self, Display, Write};
+
+use super::{Draft, Header, Part, Record, Value};
+
+impl Draft {
+    /// The exchange file, one record a line. Keywords are written in upper case, and parts in the order given.
+    pub fn write(&self) -> String {
+        let mut plain = Plain(String::with_capacity(256 + 64 * self.records.len()));
+        plain.file(self);
+        plain.0
+    }
+}
+
+/// The grammar, as a sequence of tokens. An implementation chooses how they are spelled and separated.
+pub(super) trait Speller {
+    /// Writes a token that has one spelling.
+    fn token(&mut self, token: impl Display);
+    fn end_statement(&mut self);
+
+    fn name(&mut self, name: u64) {
+        self.token(format_args!("#{name}"));
+    }
+
+    fn integer(&mut self, integer: i64) {
+        self.token(integer);
+    }
+
+    fn real(&mut self, real: f64) {
+        self.token(RealText(real));
+    }
+
+    fn string(&mut self, text: &str) {
+        self.token(StringText(text));
+    }
+
+    fn file(&mut self, draft: &Draft) {
+        self.marker("ISO-10303-21;");
+        self.marker("HEADER;");
+        for entity in draft.header.entities() {
+            self.part(&entity);
+            self.marker(";");
+        }
+        self.marker("ENDSEC;");
+        self.token("DATA");
+        self.marker(";");
+        for record in &draft.records {
+            self.record(record);
+            self.end_statement();
+        }
+        self.marker("ENDSEC;");
+        self.marker("END-ISO-10303-21;");
+    }
+
+    fn marker(&mut self, marker: &str) {
+        self.token(marker);
+        self.end_statement();
+    }
+
+    fn record(&mut self, record: &Record) {
+        self.name(record.name);
+        self.token('=');
+        if let ([part], false) = (record.parts.as_slice(), record.complex) {
+            self.part(part);
+        } else {
+            self.token('(');
+            record.parts.iter().for_each(|part| self.part(part));
+            self.token(')');
+        }
+        self.token(';');
+    }
+
+    fn part(&mut self, part: &Part) {
+        self.token(UpperCase(&part.keyword));
+        self.list(&part.values);
+    }
+
+    fn list(&mut self, values: &[Value]) {
+        self.token('(');
+        for (index, value) in values.iter().enumerate() {
+            if index > 0 {
+                self.token(',');
+            }
+            self.value(value);
+        }
+        self.token(')');
+    }
+
+    fn value(&mut self, value: &Value) {
+        match value {
+            Value::Unset => self.token('$'),
+            Value::Derived => self.token('*'),
+            Value::Integer(integer) => self.integer(*integer),
+            Value::Real(real) => self.real(*real),
+            Value::String(text) => self.string(text),
+            Value::Binary(bits) => self.token(BinaryText(bits)),
+            Value::Enumeration(item) => self.token(format_args!(".{}.", UpperCase(item))),
+            Value::Reference(name) => self.name(*name),
+            Value::Typed(name, inner) => {
+                self.token(UpperCase(name));
+                self.list(std::slice::from_ref(inner));
+            }
+            Value::List(members) => self.list(members),
+        }
+    }
+}
+
+#[derive(Default)]
+struct Plain(String);
+
+impl Speller for Plain {
+    fn token(&mut self, token: impl Display) {
+        write!(self.0, "{token}").expect("writing to a string cannot fail");
+    }
+
+    fn end_statement(&mut self) {
+        self.0.push('\n');
+    }
+}
+
+/// From `#` to `;`.
+impl Display for Record {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut plain = Plain::default();
+        plain.record(self);
+        formatter.write_str(&plain.0)
+    }
+}
+
+impl Display for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut plain = Plain::default();
+        plain.value(self);
+        formatter.write_str(&plain.0)
+    }
+}
+
+impl Header {
+    fn entities(&self) -> [Part; 3] {
+        let text = |text: &str| Value::String(text.to_owned());
+        let list = |texts: &[String]| {
+            Value::List(if texts.is_empty() {
+                vec![text("")]
+            } else {
+                texts.iter().map(|member| text(member)).collect()
+            })
+        };
+        let file_name = vec![
+            text(&self.name),
+            text(&self.time_stamp),
+            list(&self.author),
+            list(&self.organization),
+            text(&self.preprocessor_version),
+            text(&self.originating_system),
+            text(&self.authorization),
+        ];
+        [
+            Part { keyword: "FILE_DESCRIPTION".to_owned(), values: vec![list(&self.description), text("2;1")] },
+            Part { keyword: "FILE_NAME".to_owned(), values: file_name },
+            Part { keyword: "FILE_SCHEMA".to_owned(), values: vec![list(&self.schema_names)] },
+        ]
+    }
+}
+
+struct UpperCase<'a>(&'a str);
+
+impl Display for UpperCase<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.bytes().any(|byte| byte.is_ascii_lowercase()) {
+            formatter.write_str(&self.0.to_ascii_uppercase())
+        } else {
+            formatter.write_str(self.0)
+        }
+    }
+}
+
+/// The fewest digits that read back as the same double, always with a point.
+struct RealText(f64);
+
+impl Display for RealText {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let real = self.0;
+        if real == 0.0 || (1e-4..1e15).contains(&real.abs()) {
+            return write!(formatter, "{real}{}", if real.fract() == 0.0 { "." } else { "" });
+        }
+        let text = format!("{real:E}");
+        formatter.write_str(&if text.contains('.') { text } else { text.replace('E', ".E") })
+    }
+}
+
+pub(super) struct StringText<'a>(pub &'a str);
+
+impl Display for StringText<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_char('\'')?;
+        // The number of hexadecimal digits for each character in the open directive, or 0 outside one.
+        let mut open = 0;
+        for character in self.0.chars() {
+            let width = match character {
+                ' '..='~' => 0,
+                '\u{10000}'.. => 8,
+                _ => 4,
+            };
+            if open != width && open != 0 {
+                formatter.write_str(r"\X0\")?;
+            }
+            if open != width && width != 0 {
+                write!(formatter, r"\X{}\", width / 2)?;
+            }
+            open = width;
+            match character {
+                '\'' => formatter.write_str("''")?,
+                '\\' => formatter.write_str(r"\\")?,
+                ' '..='~' => formatter.write_char(character)?,
+                _ => write!(formatter, "{:0width$X}", u32::from(character))?,
+            }
+        }
+        formatter.write_str(if open == 0 { "'" } else { r"\X0\'" })
+    }
+}
+
+struct BinaryText<'a>(&'a str);
+
+impl Display for BinaryText<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let bits = self.0.as_bytes();
+        write!(formatter, "\"{}", bits.len().next_multiple_of(4) - bits.len())?;
+        for digit in bits.rchunks(4).rev() {
+            write!(formatter, "{:X}", digit.iter().fold(0, |value, &bit| value << 1 | u8::from(bit == b'1')))?;
+        }
+        formatter.write_char('"')
+    }
+}

@@ -1,0 +1,58 @@
+//! Bytes to text, whichever way an editor or an exporter saved them.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::problem::{Form, Problem, Sighting};
+
+/// The text of a file, without its byte order mark, and what was unusual about its encoding.
+pub(super) struct Decoded {
+    pub text: String,
+    pub sightings: Vec<Sighting>,
+    pub problem: Option<Problem>,
+}
+
+pub(super) fn decode(mut bytes: Vec<u8>) -> Decoded {
+    let mut sightings = Vec::new();
+    let mark = Encoding::for_bom(&bytes);
+    if let Some((_, length)) = mark {
+        bytes.drain(..length);
+    }
+    let encoding = mark.map_or_else(|| guess_unmarked(&bytes), |(encoding, _)| encoding);
+    if encoding != UTF_8 {
+        return decode_utf16(&bytes, encoding);
+    }
+    if mark.is_some() {
+        sightings.push(Sighting::new(Form::ByteOrderMark, 0));
+    }
+    let (text, form) = match String::from_utf8(bytes) {
+        Ok(text) => (text, Form::RawUtf8),
+        Err(error) => (WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(), Form::Windows1252),
+    };
+    sightings.extend(beyond_ascii(&text, form));
+    Decoded { text, sightings, problem: None }
+}
+
+/// An exchange file opens with ASCII, of which every other byte is zero in UTF-16.
+fn guess_unmarked(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=127, 0, 1..=127, 0, ..] => UTF_16LE,
+        [0, 1..=127, 0, 1..=127, ..] => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+fn decode_utf16(bytes: &[u8], encoding: &'static Encoding) -> Decoded {
+    let (text, malformed) = encoding.decode_without_bom_handling(bytes);
+    let problem = malformed.then(|| {
+        let offset = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+        Problem::syntax(offset, "the file is UTF-16, but these bytes are no UTF-16 character")
+    });
+    Decoded { text: text.into_owned(), sightings: vec![Sighting::new(Form::Utf16, 0)], problem }
+}
+
+fn beyond_ascii(text: &str, form: Form) -> Option<Sighting> {
+    let first = Encoding::ascii_valid_up_to(text.as_bytes());
+    // In UTF-8 a character beyond ASCII has exactly one byte from 0xC0 up.
+    let count = text.as_bytes()[first..].iter().filter(|&&byte| byte >= 0xC0).count();
+    (count > 0).then_some(Sighting { form, offset: first as u32, count: count as u32 })
+}

@@ -1,0 +1,266 @@
+//! The header section, held to the header schema of ISO 10303-21.
+
+use rustc_hash::FxHashSet;
+
+use super::Problem;
+use super::draft::{Header, Value};
+use super::parser::excerpt;
+
+/// The edition whose forms a file may use, by its implementation level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Edition {
+    /// Also what later editions write for old readers: one unnamed DATA section, and only the required header entities.
+    First,
+    Second,
+    Third,
+}
+
+impl Edition {
+    fn of_level(level: &str) -> Option<Self> {
+        match level {
+            "1" | "2" | "2;1" | "2;2" => Some(Self::First),
+            "3;1" | "3;2" => Some(Self::Second),
+            "4;1" | "4;2" | "4;3" => Some(Self::Third),
+            _ => None,
+        }
+    }
+}
+
+pub(super) struct HeaderEntity {
+    pub offset: usize,
+    pub keyword: String,
+    /// None if a syntax fault, already reported, took them.
+    pub values: Option<Vec<Value>>,
+}
+
+enum Type {
+    /// With its greatest length.
+    Text(usize),
+    Optional(&'static Type),
+    /// At least one member.
+    List(&'static Type),
+    /// At least one member, and none twice.
+    Distinct(&'static Type),
+}
+
+const LINE: Type = Type::Text(256);
+const TEXT: Type = Type::Text(usize::MAX);
+const SCHEMA_NAME: Type = Type::Text(1024);
+
+struct Declaration {
+    name: &'static str,
+    since: Edition,
+    attributes: &'static [(&'static str, Type)],
+}
+
+/// So many declarations come first, each once and in order.
+const REQUIRED: usize = 3;
+const DECLARATIONS: [Declaration; 7] = [
+    Declaration {
+        name: "FILE_DESCRIPTION",
+        since: Edition::First,
+        attributes: &[("description", Type::List(&LINE)), ("implementation_level", LINE)],
+    },
+    Declaration {
+        name: "FILE_NAME",
+        since: Edition::First,
+        attributes: &[
+            ("name", LINE),
+            ("time_stamp", LINE),
+            ("author", Type::List(&LINE)),
+            ("organization", Type::List(&LINE)),
+            ("preprocessor_version", LINE),
+            ("originating_system", LINE),
+            ("authorization", LINE),
+        ],
+    },
+    Declaration {
+        name: "FILE_SCHEMA",
+        since: Edition::First,
+        attributes: &[("schema_identifiers", Type::Distinct(&SCHEMA_NAME))],
+    },
+    Declaration {
+        name: "FILE_POPULATION",
+        since: Edition::Second,
+        attributes: &[
+            ("governing_schema", SCHEMA_NAME),
+            ("determination_method", TEXT),
+            ("governed_sections", Type::Optional(&Type::Distinct(&TEXT))),
+        ],
+    },
+    Declaration {
+        name: "SECTION_LANGUAGE",
+        since: Edition::Second,
+        attributes: &[("section", Type::Optional(&TEXT)), ("default_language", TEXT)],
+    },
+    Declaration {
+        name: "SECTION_CONTEXT",
+        since: Edition::Second,
+        attributes: &[("section", Type::Optional(&TEXT)), ("context_identifiers", Type::List(&TEXT))],
+    },
+    Declaration {
+        name: "SCHEMA_POPULATION",
+        since: Edition::Third,
+        attributes: &[("external_file_identifications", Type::List(&Type::List(&Type::Optional(&TEXT))))],
+    },
+];
+
+/// What the header says, as far as that can be made out whatever its faults.
+pub(super) fn interpret(entities: &[HeaderEntity]) -> (Header, Edition) {
+    let texts = |keyword, index| attribute(entities, keyword, index).map_or_else(Vec::new, |(_, value)| strings(value));
+    let text = |keyword, index| texts(keyword, index).into_iter().next().unwrap_or_default();
+    let header = Header {
+        description: texts("FILE_DESCRIPTION", 0),
+        name: text("FILE_NAME", 0),
+        time_stamp: text("FILE_NAME", 1),
+        author: texts("FILE_NAME", 2),
+        organization: texts("FILE_NAME", 3),
+        preprocessor_version: text("FILE_NAME", 4),
+        originating_system: text("FILE_NAME", 5),
+        authorization: text("FILE_NAME", 6),
+        schema_names: texts("FILE_SCHEMA", 0),
+    };
+    (header, declared_level(entities).and_then(|(_, level)| Edition::of_level(level)).unwrap_or(Edition::First))
+}
+
+/// The faults of the header whose entities start at `start`.
+pub(super) fn check(start: usize, entities: &[HeaderEntity]) -> Vec<Problem> {
+    let mut problems = check_order(start, entities);
+    let level = declared_level(entities);
+    let edition = level.and_then(|(_, level)| Edition::of_level(level));
+    if let (Some((offset, level)), None) = (level, edition) {
+        let message =
+            format!("{:?} is no implementation level of ISO 10303-21; the usual one is '2;1'", excerpt(level));
+        problems.push(Problem::header(offset, message).tolerate());
+    }
+    let mut sections = FxHashSet::default();
+    for HeaderEntity { offset, keyword, values } in entities {
+        let Some(values) = values.as_ref().filter(|_| !keyword.starts_with('!')) else { continue };
+        let Some(declaration) = DECLARATIONS.iter().find(|declaration| declaration.name == keyword) else {
+            let message = format!("{} is no header entity; one of your own starts with `!`", excerpt(keyword));
+            problems.push(Problem::header(*offset, message));
+            continue;
+        };
+        if edition.is_some_and(|edition| edition < declaration.since) {
+            let level = if declaration.since == Edition::Third { "4;1" } else { "3;1" };
+            problems
+                .push(Problem::header(*offset, format!("{keyword} needs implementation level '{level}'")).tolerate());
+        }
+        problems.extend(declaration.faults(values).into_iter().map(|message| Problem::header(*offset, message)));
+        if keyword.starts_with("SECTION_") && !sections.insert((keyword, values.first().map(strings))) {
+            problems.push(Problem::header(*offset, format!("{keyword} is given twice for one section")));
+        }
+    }
+    problems
+}
+
+/// Checks the parameters of `DATA('name',('SCHEMA'))`, and adds the name to those seen.
+pub(super) fn check_section(
+    parameters: &[Value],
+    header: &Header,
+    names: &mut FxHashSet<String>,
+) -> Result<(), String> {
+    const SHAPE: &str = "a DATA section's parameters are its name and one schema: DATA('name',('SCHEMA'));";
+    let [Value::String(name), Value::List(schemas)] = parameters else { return Err(SHAPE.to_owned()) };
+    let [Value::String(schema)] = schemas.as_slice() else { return Err(SHAPE.to_owned()) };
+    if !names.insert(name.clone()) {
+        return Err(format!("two DATA sections have the name {:?}", excerpt(name)));
+    }
+    let bare = |name: &str| name.split('{').next().unwrap_or(name).trim().trim_end_matches('.').to_ascii_uppercase();
+    if !header.schema_names.is_empty() && !header.schema_names.iter().any(|declared| bare(declared) == bare(schema)) {
+        return Err(format!("the schema of this DATA section, {:?}, is not in FILE_SCHEMA", excerpt(schema)));
+    }
+    Ok(())
+}
+
+fn check_order(start: usize, entities: &[HeaderEntity]) -> Vec<Problem> {
+    let mut problems = Vec::new();
+    let mut firsts = Vec::new();
+    // A damaged entity whose keyword is lost may be the one that seems to be missing.
+    let is_known = |entity: &HeaderEntity| DECLARATIONS.iter().any(|declaration| declaration.name == entity.keyword);
+    let all_named = entities.iter().all(|entity| entity.values.is_some() || is_known(entity));
+    for Declaration { name, .. } in &DECLARATIONS[..REQUIRED] {
+        let mut occurrences = entities.iter().filter(|entity| entity.keyword == *name);
+        match occurrences.next() {
+            Some(first) => firsts.push(first.offset),
+            None if all_named => problems.push(Problem::header(start, format!("the header has no {name}"))),
+            None => {}
+        }
+        problems
+            .extend(occurrences.map(|entity| Problem::header(entity.offset, format!("the header has {name} twice"))));
+    }
+    if problems.is_empty()
+        && all_named
+        && let Some((entity, _)) = entities.iter().zip(firsts).find(|(entity, wanted)| entity.offset != *wanted)
+    {
+        let message = "the header starts with FILE_DESCRIPTION, FILE_NAME and FILE_SCHEMA, in that order";
+        problems.push(Problem::header(entity.offset, message));
+    }
+    problems
+}
+
+impl Declaration {
+    fn faults(&self, values: &[Value]) -> Vec<String> {
+        let Self { name, attributes, .. } = self;
+        if values.len() != attributes.len() {
+            let names: Vec<_> = attributes.iter().map(|(attribute, _)| *attribute).collect();
+            return vec![format!(
+                "{name} has {} values, and needs {}: {}",
+                values.len(),
+                names.len(),
+                names.join(", ")
+            )];
+        }
+        let faults = attributes.iter().zip(values).filter_map(|((attribute, wanted), value)| {
+            wanted.fault(value).map(|fault| format!("{name}.{attribute} {fault}"))
+        });
+        faults.collect()
+    }
+}
+
+impl Type {
+    fn fault(&self, value: &Value) -> Option<String> {
+        match (self, value) {
+            (Self::Optional(_), Value::Unset) => None,
+            (Self::Optional(inner), _) => inner.fault(value),
+            (Self::Text(limit), Value::String(text)) => {
+                let length = text.chars().count();
+                (length > *limit).then(|| format!("has {length} characters, and may have {limit}"))
+            }
+            (Self::Text(_), Value::Unset) => Some("is not optional; the empty string is ''".to_owned()),
+            (Self::Text(_), _) => Some("must be a string".to_owned()),
+            (_, Value::List(members)) if members.is_empty() => {
+                Some("needs at least one member, if only ('')".to_owned())
+            }
+            (Self::List(inner) | Self::Distinct(inner), Value::List(members)) => {
+                let repeats = || strings(value).into_iter().collect::<FxHashSet<_>>().len() < members.len();
+                match members.iter().find_map(|member| inner.fault(member)) {
+                    Some(fault) => Some(format!("has a member that {fault}")),
+                    None => (matches!(self, Self::Distinct(_)) && repeats()).then(|| "has a member twice".to_owned()),
+                }
+            }
+            _ => Some("must be a list, such as ('')".to_owned()),
+        }
+    }
+}
+
+fn declared_level(entities: &[HeaderEntity]) -> Option<(usize, &str)> {
+    match attribute(entities, "FILE_DESCRIPTION", 1)? {
+        (offset, Value::String(level)) => Some((offset, level)),
+        _ => None,
+    }
+}
+
+/// An attribute's value, with the offset of its entity.
+fn attribute<'a>(entities: &'a [HeaderEntity], keyword: &str, index: usize) -> Option<(usize, &'a Value)> {
+    let entity = entities.iter().find(|entity| entity.keyword == keyword)?;
+    Some((entity.offset, entity.values.as_ref()?.get(index)?))
+}
+
+fn strings(value: &Value) -> Vec<String> {
+    match value {
+        Value::String(text) => vec![text.clone()],
+        Value::List(members) => members.iter().flat_map(strings).collect(),
+        _ => Vec::new(),
+    }
+}

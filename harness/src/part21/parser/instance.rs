@@ -1,0 +1,143 @@
+//! The entity instances of a DATA section.
+
+use super::cursor::is_name_start;
+use super::{Parsed, Parser, fault};
+use crate::part21::problem::{Form, Problem};
+use crate::part21::record::Entry;
+
+/// An end of a scope of edition 1, `#1 = &SCOPE ... ENDSCOPE A();`. The two are paired once all runs are joined.
+#[derive(Clone, Copy)]
+pub(in crate::part21) enum ScopeMark {
+    /// This entry has the owner's name, and no content yet.
+    Open(usize),
+    /// This entry has the owner's content, and no name.
+    Close(usize),
+}
+
+impl Parser<'_> {
+    /// Reads instances up to the first that starts at or after `stop`. True if the section ends before that.
+    pub fn instances(&mut self, stop: usize) -> bool {
+        loop {
+            let first = self.peek();
+            if first == 0 || (first != b'#' && self.marker().is_some()) {
+                return true;
+            }
+            if self.position >= stop {
+                return false;
+            }
+            self.instance();
+        }
+    }
+
+    #[inline]
+    fn instance(&mut self) {
+        let checkpoint = self.checkpoint();
+        let start = self.position as u32;
+        let first_slot = self.output.segment.slots.len() as u32;
+        let mut entry = Entry { name: 0, start, end: start, segment: 0, first_slot, part_count: 0, complex: false };
+        let name = match self.instance_head() {
+            Ok(name) => name,
+            Err(fault) => {
+                self.recover(checkpoint, *fault, None);
+                return;
+            }
+        };
+        entry.name = name.unwrap_or(0);
+        match self.instance_body(name.is_some(), &mut entry) {
+            Ok(()) => entry.end = self.position as u32,
+            Err(fault) => {
+                entry.end = self.recover(checkpoint, *fault, name) as u32;
+                (entry.part_count, entry.complex) = (0, false);
+            }
+        }
+        self.output.entries.push(entry);
+    }
+
+    /// The instance's name, or none after `ENDSCOPE`.
+    #[inline]
+    fn instance_head(&mut self) -> Parsed<Option<u64>> {
+        let start = self.position;
+        if self.byte_at(start) == b'#' {
+            let name = self.instance_name()?;
+            if name == 0 {
+                let problem = Problem::syntax(start, "#0 is no instance name: names count from #1");
+                self.output.problems.push(Problem { instance: Some(0), ..problem });
+            }
+            Ok(Some(name))
+        } else if self.eat_word("ENDSCOPE") {
+            self.output.scope_marks.push(ScopeMark::Close(self.output.entries.len()));
+            Ok(None)
+        } else {
+            self.expected("an instance, such as `#1=NAME(...);`, or `ENDSEC;`")
+        }
+    }
+
+    #[inline]
+    fn instance_body(&mut self, named: bool, entry: &mut Entry) -> Parsed<()> {
+        if named {
+            self.expect(b'=', "`=` after the instance name")?;
+        } else {
+            self.export_list()?;
+        }
+        match self.peek() {
+            b'(' => {
+                entry.complex = true;
+                entry.part_count = self.complex_parts()?;
+            }
+            b'&' if named && self.eat_word("&SCOPE") => {
+                self.note(Form::Scope, entry.start as usize);
+                self.output.scope_marks.push(ScopeMark::Open(self.output.entries.len()));
+                return Ok(());
+            }
+            _ => {
+                self.part("an entity name")?;
+                entry.part_count = 1;
+            }
+        }
+        self.expect(b';', "`;` at the end of the record")
+    }
+
+    fn complex_parts(&mut self) -> Parsed<u32> {
+        self.position += 1;
+        self.part("an entity name")?;
+        let mut count = 1;
+        while !self.eat(b')') {
+            if self.peek() == b',' {
+                return fault(self.position, "the parts of a complex instance have no comma between them");
+            }
+            self.part("an entity name or `)`")?;
+            count += 1;
+        }
+        Ok(count)
+    }
+
+    /// `KEYWORD(parameters)`
+    #[inline]
+    pub(super) fn part(&mut self, what: &str) -> Parsed<()> {
+        let first = self.peek();
+        if !(is_name_start(first) || first == b'!' && is_name_start(self.following_byte())) {
+            return self.expected(what);
+        }
+        let keyword = self.keyword();
+        if self.peek() != b'(' {
+            return self.expected("`(` after the entity name");
+        }
+        self.parenthesised(Some(keyword), 0).map(drop)
+    }
+
+    /// `/#1,#2/` after `ENDSCOPE`, if it is there.
+    fn export_list(&mut self) -> Parsed<()> {
+        if !self.eat(b'/') {
+            return Ok(());
+        }
+        loop {
+            if self.peek() != b'#' {
+                return self.expected("an instance name in the export list");
+            }
+            self.instance_name()?;
+            if !self.eat(b',') {
+                return self.expect(b'/', "`/` at the end of the export list");
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Tokens and statements. A parser starts at any offset and needs nothing from the statements before it, which lets
+//! several read one file side by side.
+//!
+//! Line breaks mean nothing anywhere, not even inside a token. Each kind of token has a quick path for the usual
+//! spelling, and a general one that looks through line breaks and explains faults.
+
+mod cursor;
+mod instance;
+mod number;
+mod parameter;
+mod recovery;
+mod statement;
+mod string;
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+pub(super) use cursor::Marker;
+pub(super) use instance::ScopeMark;
+pub(super) use recovery::find_statement;
+
+use super::problem::{Form, Problem, Sighting};
+use super::record::{Entry, Keyword, Segment};
+
+pub(super) struct Parser<'a> {
+    source: &'a str,
+    bytes: &'a [u8],
+    pub position: usize,
+    pub dialect: Dialect,
+    pub output: Output<'a>,
+    keyword_ids: FxHashMap<Cow<'a, [u8]>, u32>,
+    /// No comment that opens at or after this offset is closed. Saves a search of the rest for each of them.
+    unclosed_comments_from: usize,
+}
+
+/// What the text before a statement changes about reading it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Dialect {
+    /// Edition 3 ignores control characters even inside strings.
+    pub ignores_controls: bool,
+    /// `@1`, `@CONSTANT` and `#CONSTANT` are values.
+    pub external_values: bool,
+    /// `<uri>` is a value, as it is in an anchor.
+    pub resources: bool,
+}
+
+/// All that a parser has read.
+#[derive(Default)]
+pub(super) struct Output<'a> {
+    pub entries: Vec<Entry>,
+    pub segment: Segment,
+    pub keywords: Vec<Cow<'a, str>>,
+    pub scope_marks: Vec<ScopeMark>,
+    pub problems: Vec<Problem>,
+    pub sightings: Vec<Sighting>,
+    /// The text ended inside a statement, and a problem says so.
+    pub truncated: bool,
+    /// Where the nesting limit was first passed.
+    pub too_deep_at: Option<usize>,
+}
+
+/// Why a statement cannot be read. Boxed, so that the usual result fits a register.
+struct Fault {
+    offset: usize,
+    message: String,
+}
+
+type Parsed<T> = Result<T, Box<Fault>>;
+
+#[cold]
+fn fault<T>(offset: usize, message: impl Into<String>) -> Parsed<T> {
+    Err(Box::new(Fault { offset, message: message.into() }))
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(source: &'a str, position: usize, dialect: Dialect) -> Self {
+        Self {
+            source,
+            bytes: source.as_bytes(),
+            position,
+            dialect,
+            output: Output::default(),
+            keyword_ids: FxHashMap::default(),
+            unclosed_comments_from: usize::MAX,
+        }
+    }
+
+    pub fn note(&mut self, form: Form, offset: usize) {
+        self.output.sightings.push(Sighting::new(form, offset));
+    }
+
+    pub fn report(&mut self, offset: usize, message: impl Into<String>) {
+        self.output.problems.push(Problem::syntax(offset, message));
+    }
+
+    /// Reads a name of letters, digits and low lines, with `!` before it if it is user-defined.
+    #[inline]
+    fn keyword(&mut self) -> u32 {
+        let start = self.position;
+        let end = self.end_of_run(start + 1, cursor::is_upper_or_digit);
+        if matches!(self.byte_at(end), b'(' | b'.')
+            && let Some(&id) = self.keyword_ids.get(&self.bytes[start..end])
+        {
+            self.position = end;
+            return id;
+        }
+        self.unusual_keyword()
+    }
+
+    #[inline(never)]
+    fn unusual_keyword(&mut self) -> u32 {
+        let start = self.position;
+        let mut name = self.token(cursor::is_name_byte);
+        if name.bytes().any(|byte| byte.is_ascii_lowercase()) {
+            self.note(Form::LowerCase, start);
+            name.to_mut().make_ascii_uppercase();
+        }
+        if let Some(&id) = self.keyword_ids.get(name.as_bytes()) {
+            return id;
+        }
+        let id = self.output.keywords.len() as u32;
+        let key = match &name {
+            Cow::Borrowed(name) => Cow::Borrowed(name.as_bytes()),
+            Cow::Owned(name) => Cow::Owned(name.clone().into_bytes()),
+        };
+        self.keyword_ids.insert(key, id);
+        self.output.keywords.push(name);
+        self.output.segment.keywords.push(Keyword(id));
+        id
+    }
+
+    /// The fault of finding something else at the current position.
+    #[cold]
+    fn expected<T>(&self, what: &str) -> Parsed<T> {
+        fault(self.position, self.expectation(what))
+    }
+
+    pub fn expectation(&self, what: &str) -> String {
+        let rest = &self.source[self.position..];
+        match rest.chars().next() {
+            None => format!("expected {what}, but the file ends here: it is truncated"),
+            Some('/') if rest.starts_with("/*") => "this comment is not closed: `*/` is missing".to_owned(),
+            Some('\'') => format!("expected {what}, found a string"),
+            Some(first) if !first.is_ascii_graphic() => {
+                format!("expected {what}, found the character U+{:04X}", u32::from(first))
+            }
+            Some(first) if first == '#' || first.is_ascii_alphanumeric() => {
+                let end = self.end_of_run(self.position + 1, cursor::is_name_byte);
+                format!("expected {what}, found `{}`", excerpt(&self.source[self.position..end]))
+            }
+            Some(first) => format!("expected {what}, found `{first}`"),
+        }
+    }
+}
+
+/// As much of a token as a message shows.
+pub(super) fn excerpt(token: &str) -> Cow<'_, str> {
+    match token.char_indices().nth(48) {
+        Some((end, _)) => Cow::Owned(format!("{}...", &token[..end])),
+        None => Cow::Borrowed(token),
+    }
+}

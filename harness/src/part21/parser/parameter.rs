@@ -1,0 +1,177 @@
+//! Parameters and lists of them.
+
+use super::cursor::{end_of_exact, end_of_print_directive, is_name_byte, is_name_start, skip_line_breaks};
+use super::{Parsed, Parser, excerpt, fault};
+use crate::part21::NESTING_LIMIT;
+use crate::part21::problem::Form;
+use crate::part21::record::Slot;
+
+impl Parser<'_> {
+    /// Reads `(a,b,c)` from its opening parenthesis, and gives the number of members.
+    pub(super) fn parenthesised(&mut self, keyword: Option<u32>, depth: usize) -> Parsed<u32> {
+        if depth > NESTING_LIMIT {
+            self.output.too_deep_at.get_or_insert(self.position);
+            return fault(self.position, "values are nested too deep");
+        }
+        self.position += 1;
+        let head = self.output.segment.slots.len();
+        self.push(Slot::Unset);
+        let mut count = 0;
+        if !self.eat(b')') {
+            loop {
+                self.parameter(depth)?;
+                count += 1;
+                match self.peek() {
+                    b',' => self.position += 1,
+                    b')' => break,
+                    _ => return self.unclosed_list(),
+                }
+            }
+            self.position += 1;
+        }
+        let slots = &mut self.output.segment.slots;
+        let end = slots.len() as u32;
+        slots[head] = match keyword {
+            Some(keyword) => Slot::Named { keyword, count, end },
+            None => Slot::List { count, end },
+        };
+        Ok(count)
+    }
+
+    #[inline(always)]
+    pub(super) fn parameter(&mut self, depth: usize) -> Parsed<()> {
+        let slot = match self.peek() {
+            b'#' if self.byte_at(self.position + 1).is_ascii_digit() => Slot::Reference(self.instance_name()?),
+            b'0'..=b'9' | b'-' | b'+' => self.number()?,
+            b'\'' => self.string()?,
+            b'(' => return self.parenthesised(None, depth + 1).map(drop),
+            b'.' => self.enumeration()?,
+            b'$' => self.one_byte(Slot::Unset),
+            b'*' => self.one_byte(Slot::Derived),
+            first => return self.rare_parameter(first, depth),
+        };
+        self.push(slot);
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn rare_parameter(&mut self, first: u8, depth: usize) -> Parsed<()> {
+        let slot = match first {
+            _ if is_name_start(first) => return self.typed(depth),
+            b'!' if is_name_start(self.following_byte()) => return self.typed(depth),
+            b'"' => self.binary()?,
+            b'#' | b'@' if self.dialect.external_values && is_name_start(self.following_byte()) => {
+                self.token(is_name_byte);
+                Slot::External
+            }
+            b'@' if self.dialect.external_values => self.instance_name().map(|_| Slot::External)?,
+            b'<' if self.dialect.resources => self.resource().map(|_| Slot::External)?,
+            b'#' => Slot::Reference(self.instance_name()?),
+            b'@' => return fault(self.position, "a value name with `@` needs edition 3 (implementation level '4;3')"),
+            b',' | b')' => return fault(self.position, "a value is missing here; an unset value is written `$`"),
+            _ => return self.expected("a value"),
+        };
+        self.push(slot);
+        Ok(())
+    }
+
+    fn typed(&mut self, depth: usize) -> Parsed<()> {
+        let start = self.position;
+        let keyword = self.keyword();
+        let name = |parser: &Self| excerpt(&parser.output.keywords[keyword as usize]).into_owned();
+        if self.peek() != b'(' {
+            let name = name(self);
+            return fault(start, format!("`{name}` is no value: a string has apostrophes, an enumeration is .{name}."));
+        }
+        match self.parenthesised(Some(keyword), depth + 1)? {
+            1 => Ok(()),
+            count => {
+                fault(start, format!("the typed value {}(...) holds {count} values, and must hold one", name(self)))
+            }
+        }
+    }
+
+    fn enumeration(&mut self) -> Parsed<Slot> {
+        let start = self.position;
+        match self.following_byte() {
+            b'0'..=b'9' => {
+                return fault(start, "a real needs a digit before its point, and an enumeration a letter after it");
+            }
+            first if !is_name_start(first) => return fault(start, "an enumeration needs a name between its points"),
+            _ => self.position = skip_line_breaks(self.bytes, start + 1),
+        }
+        let keyword = self.keyword();
+        let Some(end) = end_of_exact(self.bytes, self.position, ".") else {
+            return fault(start, "this enumeration is not closed: a `.` must follow its letters, digits and low lines");
+        };
+        self.position = end;
+        Ok(Slot::Enumeration(keyword))
+    }
+
+    /// `"2A0"`: the number of unused bits at the front, then hexadecimal digits.
+    fn binary(&mut self) -> Parsed<Slot> {
+        let opening = self.position;
+        self.position += 1;
+        let mut digits = Vec::new();
+        loop {
+            self.position = skip_line_breaks(self.bytes, self.position);
+            if let Some(end) = end_of_print_directive(self.bytes, self.position) {
+                self.position = end;
+            } else if let Some(digit) = self.hexadecimal(1) {
+                digits.push(digit);
+            } else if self.byte_at(self.position) == b'"' {
+                self.position += 1;
+                break;
+            } else {
+                return fault(opening, "a binary holds only hexadecimal digits; a string is written in apostrophes");
+            }
+        }
+        let (unused, digits) = match digits.split_first() {
+            Some((&unused @ 0..=3, digits)) if unused == 0 || !digits.is_empty() => (unused as usize, digits),
+            _ => return fault(opening, "a binary starts with the number of its unused bits, from 0 to 3"),
+        };
+        if digits.first().is_some_and(|first| first >> (4 - unused) != 0) {
+            self.note(Form::BinaryFill, opening);
+        }
+        let Ok(length) = u32::try_from(digits.len() * 4 - unused) else {
+            return fault(opening, "this binary has more than 2^32 bits, which is the limit");
+        };
+        let bits = digits.iter().flat_map(|digit| [8, 4, 2, 1].map(|bit| if digit & bit == 0 { '0' } else { '1' }));
+        let start = self.output.segment.decoded.len();
+        self.output.segment.decoded.extend(bits.skip(unused));
+        Ok(Slot::Binary { start, length })
+    }
+
+    /// The text of `<uri>`. What it names is never opened.
+    pub(super) fn resource(&mut self) -> Parsed<String> {
+        let start = self.position;
+        let token = self.token(|byte| byte.is_ascii_graphic() && !b"<>\"".contains(&byte));
+        let Some(end) = end_of_exact(self.bytes, self.position, ">") else {
+            return fault(start, "this URI is not closed with `>`, or holds a character that no URI may hold");
+        };
+        self.position = end;
+        Ok(token[1..].to_owned())
+    }
+
+    #[cold]
+    fn unclosed_list<T>(&self) -> Parsed<T> {
+        let mut message = self.expectation("`,` or `)`");
+        if self.byte_at(self.position) == b';' {
+            message += ": a parenthesis is not closed";
+        } else if self.position < self.bytes.len() && self.bytes[self.position - 1] == b'\'' {
+            message += ": the string before it lacks an apostrophe, or has one inside that is not doubled";
+        }
+        fault(self.position, message)
+    }
+
+    #[inline]
+    fn one_byte(&mut self, slot: Slot) -> Slot {
+        self.position += 1;
+        slot
+    }
+
+    #[inline]
+    fn push(&mut self, slot: Slot) {
+        self.output.segment.slots.push(slot);
+    }
+}

@@ -1,0 +1,137 @@
+//! After a fault: one problem that names the cause, and the place where the next statement starts.
+//!
+//! The parser may notice a fault late. An unclosed string swallows the next record, and an unclosed list takes the next
+//! record's name for a member. So the statement is scanned again from its start, for anything that can only open another.
+
+use super::cursor::{Marker, end_of_word, is_name_byte};
+use super::string::UNCLOSED_STRING;
+use super::{Fault, Parser};
+use crate::part21::problem::Problem;
+
+/// The state before a statement.
+#[derive(Clone, Copy)]
+pub(super) struct Checkpoint {
+    position: usize,
+    slots: usize,
+    decoded: usize,
+    sightings: usize,
+}
+
+impl Parser<'_> {
+    #[inline]
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            position: self.position,
+            slots: self.output.segment.slots.len(),
+            decoded: self.output.segment.decoded.len(),
+            sightings: self.output.sightings.len(),
+        }
+    }
+
+    /// Discards the statement, reports it and moves to the next one. Gives the end of the discarded text.
+    #[cold]
+    pub(super) fn recover(&mut self, checkpoint: Checkpoint, fault: Fault, instance: Option<u64>) -> usize {
+        self.output.segment.slots.truncate(checkpoint.slots);
+        self.output.segment.decoded.truncate(checkpoint.decoded);
+        self.output.sightings.truncate(checkpoint.sightings);
+        let start = checkpoint.position;
+        let (resume, doubtful_string) = self.next_statement(start);
+        let text = self.source[start..resume].trim_ascii_end();
+        let end = start + text.len();
+        let overran = fault.offset >= resume || fault.message == UNCLOSED_STRING;
+        self.output.truncated |= resume == self.bytes.len() && !text.ends_with(';');
+        let problem = match doubtful_string {
+            Some(opening) if overran && self.output.truncated => {
+                Problem::syntax(opening, "the file ends inside this string: it is truncated")
+            }
+            Some(opening) if overran => Problem::syntax(opening, UNCLOSED_STRING),
+            _ if !overran => Problem::syntax(fault.offset, fault.message),
+            _ if self.output.truncated => Problem::syntax(end, "the file ends inside this record: it is truncated"),
+            _ if text.ends_with(')') && fault.message.contains("`;`") => {
+                Problem::syntax(end, "a semicolon is missing: this record does not end with `;`")
+            }
+            _ => Problem::syntax(end, "this record is not finished where the next begins: `);` is missing"),
+        };
+        self.output.problems.push(Problem { instance, ..problem });
+        self.position = resume;
+        end
+    }
+
+    /// Where the statement after the one at `start` begins, and the first string on the way that looks unclosed.
+    fn next_statement(&mut self, start: usize) -> (usize, Option<usize>) {
+        let mut doubtful_string = None;
+        let mut strings_from = start;
+        let mut at = start;
+        while let Some(&byte) = self.bytes.get(at) {
+            if at > start && opens_statement(self.bytes, at) {
+                break;
+            }
+            at = match byte {
+                b';' if self.ends_line(at + 1) => return (at + 1, doubtful_string),
+                b'/' if at >= strings_from => self.end_of_comment(at).unwrap_or(at + 1),
+                b'\'' if at >= strings_from => self.end_of_sound_string(at).unwrap_or_else(|doubtful_until| {
+                    doubtful_string.get_or_insert(at);
+                    strings_from = doubtful_until;
+                    at + 1
+                }),
+                _ => at + 1,
+            };
+        }
+        (at, doubtful_string)
+    }
+
+    /// The end of a string that stops where a value may stop and swallows no line that opens a statement.
+    /// For any other string, how far it was followed.
+    fn end_of_sound_string(&self, opening: usize) -> Result<usize, usize> {
+        let mut at = opening + 1;
+        loop {
+            at += match self.bytes[at..] {
+                [] => return Err(at),
+                [b'\\', b'S', b'\\', _, ..] => 4,
+                [b'\\', b'\\', ..] | [b'\'', b'\'', ..] => 2,
+                [b'\'', ..] => {
+                    let follower = self.byte_at(skip_spaces(self.bytes, at + 1));
+                    return if b",)/;\0".contains(&follower) { Ok(at + 1) } else { Err(at) };
+                }
+                [b'\n' | b'\r', ..] => match skip_spaces(self.bytes, at) {
+                    next if opens_statement(self.bytes, next) => return Err(next),
+                    next => next - at,
+                },
+                _ => 1,
+            };
+        }
+    }
+
+    fn ends_line(&self, offset: usize) -> bool {
+        matches!(self.byte_at(self.end_of_run(offset, |byte| byte == b' ' || byte == b'\t')), b'\n' | b'\r')
+    }
+}
+
+/// The first place from `offset` on that looks like the start of a statement.
+pub(in crate::part21) fn find_statement(bytes: &[u8], offset: usize) -> Option<usize> {
+    (offset..bytes.len()).find(|&at| opens_statement(bytes, at))
+}
+
+/// Whether `#1=`, a marker with its semicolon, or one of the three required header entities starts at `at`.
+fn opens_statement(bytes: &[u8], at: usize) -> bool {
+    let followed_by = |end: usize, wanted: u8| bytes.get(skip_spaces(bytes, end)) == Some(&wanted);
+    match bytes.get(at) {
+        Some(b'#') => {
+            let digits = bytes[at + 1..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+            digits > 0 && followed_by(at + 1 + digits, b'=')
+        }
+        Some(first) if first.is_ascii_alphabetic() => {
+            if at > 0 && (is_name_byte(bytes[at - 1]) || bytes[at - 1] == b'-') {
+                return false;
+            }
+            let opens_entity = |name| end_of_word(bytes, at, name).is_some_and(|end| followed_by(end, b'('));
+            Marker::at(bytes, at).is_some_and(|(_, end)| followed_by(end, b';'))
+                || ["FILE_DESCRIPTION", "FILE_NAME", "FILE_SCHEMA"].into_iter().any(opens_entity)
+        }
+        _ => false,
+    }
+}
+
+fn skip_spaces(bytes: &[u8], offset: usize) -> usize {
+    bytes.len() - bytes[offset..].trim_ascii_start().len()
+}

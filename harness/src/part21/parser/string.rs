@@ -1,0 +1,160 @@
+//! Strings and their control directives.
+
+use encoding_rs::{ISO_8859_2, ISO_8859_3, ISO_8859_4, ISO_8859_5, ISO_8859_6, ISO_8859_7, ISO_8859_8, WINDOWS_1254};
+
+use super::cursor::{end_of_exact, end_of_print_directive, skip_line_breaks};
+use super::{Parsed, Parser, fault};
+use crate::part21::WRITTEN_STRING_LIMIT;
+use crate::part21::problem::Form;
+use crate::part21::record::Slot;
+
+pub(super) const UNCLOSED_STRING: &str = "this string is not closed: an apostrophe is missing";
+
+impl Parser<'_> {
+    #[inline(always)]
+    pub(super) fn string(&mut self) -> Parsed<Slot> {
+        let start = self.position + 1;
+        let end = self.end_of_run(start, stands_for_itself);
+        if self.byte_at(end) == b'\''
+            && matches!(self.byte_at(end + 1), b',' | b')' | b' ')
+            && end - start + 2 <= WRITTEN_STRING_LIMIT
+        {
+            self.position = end + 1;
+            return Ok(Slot::SourceString { start: start as u32, end: end as u32 });
+        }
+        self.decoded_string()
+    }
+
+    #[inline(never)]
+    fn decoded_string(&mut self) -> Parsed<Slot> {
+        let opening = self.position;
+        let start = self.output.segment.decoded.len();
+        let mut page = b'A';
+        self.position += 1;
+        loop {
+            let at = self.end_of_run(self.position, stands_for_itself);
+            self.output.segment.decoded.push_str(&self.source[self.position..at]);
+            self.position = at;
+            match self.bytes.get(at) {
+                None => return fault(opening, UNCLOSED_STRING),
+                Some(b'\\') => self.directive(&mut page)?,
+                Some(b'\'') if self.eat_exact("''") => self.decoded('\''),
+                Some(b'\'') => break,
+                Some(&control) => {
+                    self.position += 1;
+                    if !matches!(control, b'\n' | b'\r') && !self.dialect.ignores_controls {
+                        self.note(Form::ControlCharacter, at);
+                        self.decoded(char::from(control));
+                    }
+                }
+            }
+        }
+        self.position += 1;
+        let written = &self.bytes[opening..self.position];
+        if written.len() > WRITTEN_STRING_LIMIT
+            && written.len() - memchr::memchr2_iter(b'\n', b'\r', written).count() > WRITTEN_STRING_LIMIT
+        {
+            self.note(Form::LongString, opening);
+        }
+        Ok(Slot::DecodedString { start, length: (self.output.segment.decoded.len() - start) as u32 })
+    }
+
+    /// Reads what the backslash at the current position starts. `page` is the part of ISO 8859 that `\S\` uses.
+    fn directive(&mut self, page: &mut u8) -> Parsed<()> {
+        let start = self.position;
+        if self.eat_exact(r"\\") {
+            self.decoded('\\');
+        } else if self.eat_exact(r"\X2\") {
+            self.extended(start, 4)?;
+        } else if self.eat_exact(r"\X4\") {
+            self.extended(start, 8)?;
+        } else if self.eat_exact(r"\X\") {
+            let Some(code) = self.hexadecimal(2) else {
+                return fault(start, r"\X\ must be followed by two hexadecimal digits; a backslash is written \\");
+            };
+            self.decoded(char::from(code as u8));
+        } else if self.eat_exact(r"\S\") {
+            let at = skip_line_breaks(self.bytes, self.position);
+            let Some(character) = upper_half(*page, self.byte_at(at)) else {
+                return fault(start, format!(r"what follows \S\ is no character of ISO 8859-{}", *page - b'A' + 1));
+            };
+            self.position = at + 1;
+            self.decoded(character);
+        } else if let Some((letter, end)) = self.page_directive() {
+            (*page, self.position) = (letter, end);
+        } else if let Some(end) = end_of_print_directive(self.bytes, start) {
+            self.position = end;
+        } else {
+            self.note(Form::LoneBackslash, start);
+            self.position += 1;
+            self.decoded('\\');
+        }
+        Ok(())
+    }
+
+    /// The letter and the end of `\PA\` to `\PI\`.
+    fn page_directive(&self) -> Option<(u8, usize)> {
+        let at = skip_line_breaks(self.bytes, end_of_exact(self.bytes, self.position, r"\P")?);
+        let letter = Some(self.byte_at(at)).filter(|letter| (b'A'..=b'I').contains(letter))?;
+        Some((letter, end_of_exact(self.bytes, at + 1, r"\")?))
+    }
+
+    /// The characters of `\X2\` or `\X4\`, each of `width` digits, up to `\X0\`.
+    fn extended(&mut self, start: usize, width: usize) -> Parsed<()> {
+        loop {
+            let Some(mut code) = self.hexadecimal(width) else {
+                let name = width / 2;
+                return fault(
+                    start,
+                    format!(r"\X{name}\ must be followed by groups of {width} hexadecimal digits, then \X0\"),
+                );
+            };
+            if width == 4
+                && (0xD800..0xDC00).contains(&code)
+                && let Some(low @ 0xDC00..0xE000) = self.hexadecimal(4)
+            {
+                self.note(Form::SurrogatePair, start);
+                code = 0x10000 + ((code - 0xD800) << 10) + (low - 0xDC00);
+            }
+            let Some(character) = char::from_u32(code) else {
+                return fault(
+                    start,
+                    format!("{code:04X} is no character: it is half a surrogate pair, or beyond 10FFFF"),
+                );
+            };
+            self.decoded(character);
+            if self.eat_exact(r"\X0\") {
+                return Ok(());
+            }
+        }
+    }
+
+    fn eat_exact(&mut self, text: &str) -> bool {
+        end_of_exact(self.bytes, self.position, text).map(|end| self.position = end).is_some()
+    }
+
+    fn decoded(&mut self, character: char) {
+        self.output.segment.decoded.push(character);
+    }
+}
+
+#[inline]
+fn stands_for_itself(byte: u8) -> bool {
+    !matches!(byte, ..b' ' | b'\'' | b'\\' | 0x7f)
+}
+
+/// The character 128 places above `byte` in the part of ISO 8859 that a page letter names.
+fn upper_half(page: u8, byte: u8) -> Option<char> {
+    if !(b' '..=b'~').contains(&byte) {
+        return None;
+    }
+    let code = [byte + 128];
+    // From 0xA0 up, Windows-1254 is ISO 8859-9.
+    let parts = [ISO_8859_2, ISO_8859_3, ISO_8859_4, ISO_8859_5, ISO_8859_6, ISO_8859_7, ISO_8859_8, WINDOWS_1254];
+    match page.checked_sub(b'B') {
+        None => Some(char::from(code[0])),
+        Some(part) => {
+            parts[usize::from(part)].decode_without_bom_handling_and_without_replacement(&code)?.chars().next()
+        }
+    }
+}

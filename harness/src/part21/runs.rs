@@ -1,0 +1,144 @@
+//! Reading DATA sections in runs of records, side by side where the text is large.
+//!
+//! The text is cut at places that look like the start of a record, and each chunk is read on that guess. A guess counts
+//! only if the run before it ends exactly there, so a cut inside a string or a comment costs time and changes nothing.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::Problem;
+use super::parser::{Dialect, Output, Parser, ScopeMark};
+use super::problem::Tally;
+use super::record::{Entry, Keyword, Segment};
+
+pub(super) const CHUNK_SIZE: usize = 512 << 10;
+/// A low guess, from real files, of the bytes of text for each value and for each record.
+const BYTES_PER_SLOT: usize = 10;
+const BYTES_PER_RECORD: usize = 48;
+
+/// The records of all DATA sections so far.
+#[derive(Default)]
+pub(super) struct Runs<'a> {
+    pub entries: Vec<Entry>,
+    pub segments: Vec<Segment>,
+    pub keywords: Vec<String>,
+    pub problems: Vec<Problem>,
+    pub tally: Tally,
+    pub truncated: bool,
+    pub too_deep_at: Option<usize>,
+    keyword_ids: FxHashMap<Cow<'a, str>, Keyword>,
+    scope_marks: Vec<ScopeMark>,
+    /// Made when the first section is reached, for the whole rest of the text.
+    guesses: Option<VecDeque<Run<'a>>>,
+}
+
+struct Run<'a> {
+    start: usize,
+    end: usize,
+    ends_section: bool,
+    output: Output<'a>,
+}
+
+impl<'a> Runs<'a> {
+    /// Reads the records of the section whose content starts at `position`, and gives the offset after them.
+    pub fn read_section(&mut self, source: &'a str, mut position: usize, dialect: Dialect, chunk_size: usize) -> usize {
+        let mut guesses = self.guesses.take().unwrap_or_else(|| guess_runs(source, position, dialect, chunk_size));
+        self.entries.reserve(guesses.iter().map(|run| run.output.entries.len()).sum());
+        loop {
+            while guesses.front().is_some_and(|guess| guess.start < position) {
+                guesses.pop_front();
+            }
+            let stop = guesses.front().map_or(source.len(), |guess| guess.start);
+            let guess = if stop == position { guesses.pop_front() } else { None };
+            let run = guess.unwrap_or_else(|| read_run(source, position, stop, dialect));
+            position = run.end;
+            self.append(run.output);
+            if run.ends_section {
+                break;
+            }
+        }
+        self.guesses = Some(guesses);
+        self.pair_scopes();
+        position
+    }
+
+    fn append(&mut self, mut output: Output<'a>) {
+        for (name, id) in output.keywords.into_iter().zip(&mut output.segment.keywords) {
+            *id = *self.keyword_ids.entry(name).or_insert_with_key(|name| {
+                self.keywords.push(name.to_string());
+                Keyword(self.keywords.len() as u32 - 1)
+            });
+        }
+        let base = self.entries.len();
+        self.scope_marks.extend(output.scope_marks.into_iter().map(|mark| match mark {
+            ScopeMark::Open(entry) => ScopeMark::Open(base + entry),
+            ScopeMark::Close(entry) => ScopeMark::Close(base + entry),
+        }));
+        let segment = self.segments.len() as u32;
+        self.entries.extend(output.entries.into_iter().map(|entry| Entry { segment, ..entry }));
+        self.segments.push(output.segment);
+        self.problems.append(&mut output.problems);
+        self.tally.add(&output.sightings);
+        self.truncated |= output.truncated;
+        self.too_deep_at = self.too_deep_at.or(output.too_deep_at);
+    }
+
+    /// Gives the owner of each scope the content that follows its `ENDSCOPE`.
+    fn pair_scopes(&mut self) {
+        let (mut open, mut closers) = (Vec::new(), Vec::new());
+        for mark in self.scope_marks.drain(..) {
+            match mark {
+                ScopeMark::Open(owner) => open.push(owner),
+                ScopeMark::Close(closer) => {
+                    let content = self.entries[closer];
+                    match open.pop().map(|owner| &mut self.entries[owner]) {
+                        Some(owner) => *owner = Entry { name: owner.name, start: owner.start, ..content },
+                        None => {
+                            self.problems.push(Problem::syntax(content.start as usize, "this ENDSCOPE has no &SCOPE"))
+                        }
+                    }
+                    closers.push(closer);
+                }
+            }
+        }
+        for Entry { name, start, .. } in open.into_iter().map(|owner| self.entries[owner]) {
+            let problem = Problem::syntax(start as usize, "this &SCOPE has no ENDSCOPE");
+            self.problems.push(Problem { instance: Some(name), ..problem });
+        }
+        if let Some(&first) = closers.first() {
+            let tail = self.entries.split_off(first).into_iter().zip(first..);
+            self.entries
+                .extend(tail.filter(|(_, index)| closers.binary_search(index).is_err()).map(|(entry, _)| entry));
+        }
+    }
+}
+
+fn guess_runs(source: &str, start: usize, dialect: Dialect, chunk_size: usize) -> VecDeque<Run<'_>> {
+    if (source.len() - start) / 2 < chunk_size {
+        return VecDeque::new();
+    }
+    let mut cuts: Vec<_> =
+        std::iter::successors(Some(start), |cut| next_cut(source.as_bytes(), cut + chunk_size)).collect();
+    cuts.push(source.len());
+    cuts.par_windows(2).map(|chunk| read_run(source, chunk[0], chunk[1], dialect)).collect::<Vec<_>>().into()
+}
+
+/// The first `#` from `offset` on that follows a semicolon or a comment.
+fn next_cut(bytes: &[u8], offset: usize) -> Option<usize> {
+    memchr::memchr_iter(b'#', bytes.get(offset..)?)
+        .map(|at| offset + at)
+        .find(|&at| matches!(bytes[..at].trim_ascii_end(), [.., b';'] | [.., b'*', b'/']))
+}
+
+fn read_run(source: &str, start: usize, stop: usize, dialect: Dialect) -> Run<'_> {
+    let mut parser = Parser::new(source, start, dialect);
+    let size = (stop - start).min(2 * CHUNK_SIZE);
+    parser.output.segment.slots.reserve(size / BYTES_PER_SLOT);
+    parser.output.entries.reserve(size / BYTES_PER_RECORD);
+    let ends_section = parser.instances(stop);
+    parser.output.segment.slots.shrink_to_fit();
+    Run { start, end: parser.position, ends_section, output: parser.output }
+}

@@ -1,0 +1,278 @@
+//! The file as a sequence of sections.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::draft::{Header, Value};
+use super::encoding::Decoded;
+use super::header::{self, Edition, HeaderEntity};
+use super::lines::Lines;
+use super::parser::{Dialect, Marker, Parser, excerpt, find_statement};
+use super::problem::Form;
+use super::runs::Runs;
+use super::{Document, Problem, ReadError};
+
+pub(super) fn read(decoded: Decoded, chunk_size: usize) -> Result<Document, ReadError> {
+    let source = decoded.text.as_str();
+    let mut reader = Reader {
+        source,
+        chunk_size,
+        parser: Parser::new(source, 0, Dialect::default()),
+        runs: Runs::default(),
+        header: Header::default(),
+        edition: Edition::First,
+        unnamed_sections: Vec::new(),
+        section_names: FxHashSet::default(),
+        anchored: Vec::new(),
+        external_names: FxHashMap::default(),
+    };
+    if reader.opening() {
+        reader.parser.output.sightings.extend(decoded.sightings);
+        reader.parser.output.problems.extend(decoded.problem);
+        reader.header_section();
+        reader.sections();
+        reader.signatures();
+    }
+    let document = reader.finish()?;
+    Ok(Document { source: decoded.text, ..document })
+}
+
+struct Reader<'a> {
+    source: &'a str,
+    chunk_size: usize,
+    /// Reads all but the content of DATA sections.
+    parser: Parser<'a>,
+    runs: Runs<'a>,
+    header: Header,
+    edition: Edition,
+    unnamed_sections: Vec<usize>,
+    section_names: FxHashSet<String>,
+    /// The instances that anchors name, and those that references define, each with its offset.
+    anchored: Vec<(u64, usize)>,
+    external_names: FxHashMap<u64, usize>,
+}
+
+impl Reader<'_> {
+    /// Reads `ISO-10303-21;`. False if nothing in the text looks like an exchange structure.
+    fn opening(&mut self) -> bool {
+        if self.parser.marker() != Some(Marker::Start) {
+            let start = self.parser.position;
+            let Some(statement) = find_statement(self.source.as_bytes(), start) else {
+                let reason = match self.source[start..].chars().next() {
+                    None => "the file is empty",
+                    Some('<') => "this looks like XML or HTML, not ISO 10303-21",
+                    Some(_) => "this is not an ISO 10303-21 file",
+                };
+                self.parser.report(start, format!("{reason}: an exchange file starts with `ISO-10303-21;`"));
+                return false;
+            };
+            self.parser.report(start, self.parser.expectation("`ISO-10303-21;` at the start of the file"));
+            self.parser.position = statement;
+        }
+        if self.parser.marker() == Some(Marker::Start) {
+            self.parser.marker_statement(Marker::Start);
+        }
+        true
+    }
+
+    fn header_section(&mut self) {
+        let opened = self.expect_marker(Marker::Header);
+        let start = self.parser.position;
+        let mut entities = Vec::new();
+        while self.in_section() && self.parser.peek() != b'#' {
+            let offset = self.parser.position;
+            let (keyword, part) = self.parser.header_entity();
+            entities.push(HeaderEntity { offset, keyword, values: part.map(|part| part.values) });
+        }
+        (self.header, self.edition) = header::interpret(&entities);
+        let third = self.edition == Edition::Third;
+        self.parser.dialect = Dialect { ignores_controls: third, external_values: third, resources: false };
+        if opened || !entities.is_empty() {
+            if !self.parser.at_end() {
+                self.parser.output.problems.extend(header::check(start, &entities));
+            }
+            self.expect_marker(Marker::EndSection);
+        }
+    }
+
+    /// Reads up to and including `END-ISO-10303-21;`.
+    fn sections(&mut self) {
+        let mut last = Marker::Header;
+        loop {
+            let marker = self.parser.marker();
+            let start = self.parser.position;
+            match marker {
+                Some(Marker::Data) => self.data_section(),
+                Some(marker @ (Marker::Anchor | Marker::Reference)) => {
+                    if marker <= last {
+                        self.parser.report(
+                            start,
+                            "sections come in the order HEADER, ANCHOR, REFERENCE, DATA; only DATA repeats",
+                        );
+                    }
+                    self.link_section(marker);
+                }
+                Some(Marker::End) => break,
+                Some(Marker::Signature) => {
+                    self.parser.report(start, "a SIGNATURE section belongs after `END-ISO-10303-21;`");
+                    self.parser.signature();
+                }
+                Some(marker) => {
+                    self.parser.report(start, format!("`{};` is out of place here", marker.text()));
+                    self.parser.marker_statement(marker);
+                }
+                None if self.parser.at_end() => {
+                    self.expect_marker(Marker::End);
+                    return;
+                }
+                None => self.stray_text(),
+            }
+            last = last.max(marker.filter(|&marker| marker <= Marker::Data).unwrap_or(last));
+        }
+        if self.runs.segments.is_empty() && self.edition != Edition::Third {
+            self.parser.report(self.parser.position, "the file has no DATA section; only edition 3 allows that");
+        }
+        self.parser.marker_statement(Marker::End);
+    }
+
+    /// Text between sections. Records in it are read, since `DATA;` is probably what is missing.
+    fn stray_text(&mut self) {
+        let start = self.parser.position;
+        self.parser.report(start, self.parser.expectation("`DATA;` or `END-ISO-10303-21;`"));
+        let bytes = self.source.as_bytes();
+        let mut statements = std::iter::successors(find_statement(bytes, start), |at| find_statement(bytes, at + 1));
+        let next = statements.find(|&at| at > start || bytes[at] == b'#');
+        self.parser.position = next.unwrap_or(bytes.len());
+        self.parser.output.truncated |= next.is_none();
+        if self.parser.peek() == b'#' {
+            self.records();
+        }
+    }
+
+    fn data_section(&mut self) {
+        let start = self.parser.position;
+        match self.parser.data_statement() {
+            None => self.unnamed_sections.push(start),
+            Some(parameters) => {
+                self.parser.note(Form::Edition2Section, start);
+                if let Err(message) = header::check_section(&parameters, &self.header, &mut self.section_names) {
+                    self.parser.output.problems.push(Problem::header(start, message));
+                }
+            }
+        }
+        self.records();
+    }
+
+    fn records(&mut self) {
+        let Parser { position, dialect, .. } = self.parser;
+        self.parser.position = self.runs.read_section(self.source, position, dialect, self.chunk_size);
+        self.parser.output.truncated |= self.runs.truncated;
+        self.expect_marker(Marker::EndSection);
+    }
+
+    /// An ANCHOR or a REFERENCE section.
+    fn link_section(&mut self, marker: Marker) {
+        self.parser.note(Form::Edition3Section, self.parser.position);
+        self.parser.marker_statement(marker);
+        self.parser.dialect = Dialect { external_values: true, resources: true, ..self.parser.dialect };
+        let mut names = FxHashSet::default();
+        while self.in_section() {
+            let start = self.parser.position;
+            let name = if marker == Marker::Anchor { self.anchor(start) } else { self.reference(start) };
+            if let Some(repeated) = name.and_then(|name| names.replace(name)) {
+                self.parser.report(start, format!("{} is defined twice in this section", excerpt(&repeated)));
+            }
+        }
+        self.parser.dialect.resources = false;
+        self.expect_marker(Marker::EndSection);
+    }
+
+    fn anchor(&mut self, start: usize) -> Option<String> {
+        let (name, items) = self.parser.anchor()?;
+        Value::List(items).visit_references(&mut |instance| self.anchored.push((*instance, start)));
+        Some(format!("<{name}>"))
+    }
+
+    fn reference(&mut self, start: usize) -> Option<String> {
+        let (sign, name) = self.parser.reference()?;
+        if sign == '#' {
+            self.external_names.insert(name, start);
+        }
+        Some(format!("{sign}{name}"))
+    }
+
+    fn signatures(&mut self) {
+        while self.parser.marker() == Some(Marker::Signature) {
+            self.parser.note(Form::Edition3Section, self.parser.position);
+            self.parser.signature();
+        }
+        if !self.parser.at_end() {
+            self.parser.report(self.parser.position, self.parser.expectation("nothing after `END-ISO-10303-21;`"));
+        }
+    }
+
+    fn in_section(&mut self) -> bool {
+        !self.parser.at_end() && self.parser.marker().is_none()
+    }
+
+    /// Consumes the marker, or reports that it is missing. An early end of the text is reported once.
+    fn expect_marker(&mut self, marker: Marker) -> bool {
+        if self.parser.marker() == Some(marker) {
+            self.parser.marker_statement(marker);
+            return true;
+        }
+        let at_end = self.parser.at_end();
+        if !self.parser.output.truncated {
+            let offset = if at_end { self.source.trim_ascii_end().len() } else { self.parser.position };
+            self.parser.report(offset, self.parser.expectation(&format!("`{};`", marker.text())));
+        }
+        self.parser.output.truncated |= at_end && marker != Marker::End;
+        false
+    }
+
+    /// Anchors name instances that exist, and no instance is both in this file and in another.
+    fn check_links(&mut self) {
+        if self.anchored.is_empty() && self.external_names.is_empty() {
+            return;
+        }
+        let local: FxHashSet<u64> = self.runs.entries.iter().map(|entry| entry.name).collect();
+        for &(name, offset) in &self.anchored {
+            if !local.contains(&name) && !self.external_names.contains_key(&name) {
+                self.parser.report(offset, format!("this anchor names #{name}, which the file does not define"));
+            }
+        }
+        for (name, &offset) in self.external_names.iter().filter(|(name, _)| local.contains(name)) {
+            self.parser.report(offset, format!("#{name} is defined both here and in a DATA section"));
+        }
+    }
+
+    /// The document, still without its source.
+    fn finish(mut self) -> Result<Document, ReadError> {
+        if let Some(offset) = self.parser.output.too_deep_at.or(self.runs.too_deep_at) {
+            let (line, column) = Lines::new(self.source).position(self.source, offset);
+            return Err(ReadError::NestedTooDeep { line, column });
+        }
+        self.check_links();
+        if self.unnamed_sections.len() + self.section_names.len() > 1 {
+            self.unnamed_sections.iter().for_each(|&offset| self.parser.note(Form::UnnamedSection, offset));
+        }
+        let Runs { entries, segments, keywords, mut problems, mut tally, .. } = self.runs;
+        tally.add(&self.parser.output.sightings);
+        problems.append(&mut self.parser.output.problems);
+        problems.extend(tally.problems(self.edition).map(|problem| {
+            let before = &entries[..entries.partition_point(|entry| entry.start as usize <= problem.offset)];
+            let holder = before.last().filter(|entry| problem.offset < entry.end as usize);
+            Problem { instance: holder.map(|entry| entry.name), ..problem }
+        }));
+        problems.sort_by_key(|problem| problem.offset);
+        Ok(Document {
+            header: self.header,
+            entries,
+            segments,
+            keywords,
+            external_names: self.external_names.into_keys().collect(),
+            problems,
+            truncated: self.parser.output.truncated,
+            ..Document::default()
+        })
+    }
+}
