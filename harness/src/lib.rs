@@ -4,9 +4,11 @@ mod bundled;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod express;
 mod files;
 mod part21;
 mod suite;
 mod text;
 
+pub use express::{SchemaError, Schemas};
 pub use suite::{Level, SuiteError};

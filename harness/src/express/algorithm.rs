@@ -1,0 +1,164 @@
+//! Functions, procedures, global rules and constants, resolved.
+
+use arcstr::ArcStr;
+
+use super::{AlgorithmId, DomainRule, EntityId, Expression, Formula, Interface, Location, Name, Type};
+
+#[derive(Debug)]
+pub(crate) struct Algorithm {
+    pub name: Name,
+    pub location: Location,
+    pub interface: Interface,
+    pub kind: AlgorithmKind,
+    /// The algorithm within which it is declared.
+    pub parent: Option<AlgorithmId>,
+    pub parameter_count: usize,
+    /// By slot: the parameters, the local constants and variables, then those of loops and queries.
+    pub variables: Vec<Variable>,
+    /// It starts with an assignment for each local that has an initial value.
+    pub body: Vec<Statement>,
+    /// Empty but for a global rule.
+    pub where_rules: Vec<DomainRule>,
+}
+
+#[derive(Debug)]
+pub(crate) enum AlgorithmKind {
+    Function { result: Type },
+    Procedure,
+    Rule { entities: Vec<EntityId> },
+}
+
+impl Algorithm {
+    pub fn is_rule(&self) -> bool {
+        matches!(self.kind, AlgorithmKind::Rule { .. })
+    }
+
+    pub fn parameters(&self) -> &[Variable] {
+        &self.variables[..self.parameter_count]
+    }
+
+    /// Every statement in it, outermost first and in the order written.
+    pub fn statements(&self) -> impl Iterator<Item = &Statement> {
+        self.body.iter().flat_map(Statement::descendants)
+    }
+
+    /// The outermost expressions of all its statements and WHERE clauses.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        let clauses = self.where_rules.iter().map(|rule| &rule.formula.expression);
+        self.statements().flat_map(Statement::expressions).chain(clauses)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: Name,
+    pub value_type: Type,
+    /// A VAR parameter, whose changes the caller sees.
+    pub is_var: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct Constant {
+    pub name: Name,
+    pub location: Location,
+    pub value_type: Type,
+    pub value: Formula,
+}
+
+#[derive(Debug)]
+pub(crate) struct Statement {
+    pub kind: StatementKind,
+    pub location: Location,
+}
+
+/// An ALIAS has become a compound statement, with the alias replaced by what it stands for.
+#[derive(Debug)]
+pub(crate) enum StatementKind {
+    /// The target is a variable with any qualifiers.
+    Assign {
+        target: Expression,
+        value: Expression,
+    },
+    Case {
+        selector: Expression,
+        actions: Vec<(Vec<Expression>, Statement)>,
+        otherwise: Option<Box<Statement>>,
+    },
+    Compound(Vec<Statement>),
+    If {
+        condition: Expression,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
+    Call(Procedure, Vec<Expression>),
+    Repeat(Box<Repeat>),
+    Return(Option<Expression>),
+    Escape,
+    Skip,
+    /// A mistake of the schema, with its description.
+    Invalid(ArcStr),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Procedure {
+    Insert,
+    Remove,
+    Declared(AlgorithmId),
+}
+
+#[derive(Debug)]
+pub(crate) struct Repeat {
+    pub increment: Option<Increment>,
+    pub while_condition: Option<Expression>,
+    pub until_condition: Option<Expression>,
+    pub body: Vec<Statement>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Increment {
+    pub variable: usize,
+    pub first: Expression,
+    pub last: Expression,
+    /// None for a step of 1, written or not.
+    pub step: Option<Expression>,
+}
+
+impl Statement {
+    /// Itself and every statement in it, outermost first and in the order written.
+    pub fn descendants(&self) -> impl Iterator<Item = &Statement> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            match &next.kind {
+                StatementKind::Case { actions, otherwise, .. } => {
+                    pending.extend(actions.iter().map(|(_, action)| action).chain(otherwise.as_deref()).rev());
+                }
+                StatementKind::Compound(body) => pending.extend(body.iter().rev()),
+                StatementKind::If { then, otherwise, .. } => pending.extend(then.iter().chain(otherwise).rev()),
+                StatementKind::Repeat(repeat) => pending.extend(repeat.body.iter().rev()),
+                _ => {}
+            }
+            Some(next)
+        })
+    }
+
+    /// Its own outermost expressions, without those of the statements in it.
+    pub fn expressions(&self) -> Vec<&Expression> {
+        match &self.kind {
+            StatementKind::Assign { target, value } => vec![target, value],
+            StatementKind::Case { selector, actions, .. } => {
+                std::iter::once(selector).chain(actions.iter().flat_map(|(labels, _)| labels)).collect()
+            }
+            StatementKind::If { condition, .. } => vec![condition],
+            StatementKind::Call(_, arguments) => arguments.iter().collect(),
+            StatementKind::Repeat(repeat) => {
+                let range = repeat.increment.iter().flat_map(|by| [&by.first, &by.last].into_iter().chain(&by.step));
+                range.chain(&repeat.while_condition).chain(&repeat.until_condition).collect()
+            }
+            StatementKind::Return(value) => value.iter().collect(),
+            StatementKind::Compound(_) | StatementKind::Escape | StatementKind::Skip | StatementKind::Invalid(_) => {
+                Vec::new()
+            }
+        }
+    }
+}

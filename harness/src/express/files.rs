@@ -1,0 +1,129 @@
+//! Finding EXPRESS files and their short names. A file is parsed only when one of its schemas is needed.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use walkdir::WalkDir;
+
+use super::lexer::Lexer;
+use super::parser::{ParsedFile, parse};
+use super::resolve::SchemaSyntax;
+use super::{Name, SchemaError, Source};
+use crate::bundled::ABSTRACT_TESTS;
+
+/// The largest EXPRESS file, in bytes. The largest official long forms have about 3 MB.
+const SIZE_LIMIT: u64 = 256 << 20;
+
+/// Beside an EXPRESS file: lines of `entity_name SHORT`.
+const SHORT_NAMES_FILE: &str = "short-names.txt";
+
+#[derive(Debug)]
+pub(super) struct SchemaFile {
+    pub names: Vec<Name>,
+    unparsed: Mutex<Option<Source>>,
+    parsed: OnceLock<Arc<ParsedFile>>,
+}
+
+/// Files, and pairs of a name and its short name.
+type Found = (Vec<Arc<SchemaFile>>, Vec<(Name, Name)>);
+
+impl SchemaFile {
+    pub fn new(source: Source) -> Arc<Self> {
+        let names = Lexer::schema_names(&source.text);
+        Arc::new(SchemaFile { names, unparsed: Mutex::new(Some(source)), parsed: OnceLock::new() })
+    }
+
+    pub fn with_a_schema(source: Source) -> Result<Arc<Self>, SchemaError> {
+        let file = Self::new(source);
+        if !file.names.is_empty() {
+            return Ok(file);
+        }
+        let ParsedFile { source, syntax_errors, .. } = &**file.parsed();
+        let detail = syntax_errors.first().map(|error| format!(" (line {}: {})", error.line, error.message));
+        let cause = format!("this file declares no EXPRESS schema{}", detail.unwrap_or_default());
+        Err(SchemaError::Unreadable { path: source.path.clone(), cause })
+    }
+
+    pub fn sole_name(&self) -> Option<Name> {
+        self.names.first().copied().filter(|_| self.names.len() == 1)
+    }
+
+    pub fn parsed(&self) -> &Arc<ParsedFile> {
+        self.parsed.get_or_init(|| {
+            let source = self.unparsed.lock().ok().and_then(|mut unparsed| unparsed.take());
+            Arc::new(parse(source.expect("a file is parsed once")))
+        })
+    }
+
+    pub fn syntax_of(&self, name: Name) -> Option<SchemaSyntax> {
+        SchemaSyntax::find(self.parsed(), name)
+    }
+}
+
+pub(super) fn bundled() -> Found {
+    let (mut files, mut short_names) = Found::default();
+    let mut folders = vec![&ABSTRACT_TESTS];
+    while let Some(folder) = folders.pop() {
+        folders.extend(folder.dirs());
+        for file in folder.files() {
+            let (path, text) = (file.path(), || file.contents_utf8().unwrap_or_default());
+            if is_express(path) {
+                files.push(SchemaFile::new(Source::new(format!("abstract-tests/{}", path.display()), text())));
+            } else if path.ends_with(SHORT_NAMES_FILE) {
+                short_names.extend(parse_short_names(text()));
+            }
+        }
+    }
+    (files, short_names)
+}
+
+pub(super) fn read_path(path: &Path) -> Result<Found, SchemaError> {
+    let (mut files, mut short_names) = Found::default();
+    if !path.is_dir() {
+        files.push(SchemaFile::with_a_schema(read(path)?)?);
+        let beside = path.with_file_name(SHORT_NAMES_FILE);
+        if beside.is_file() {
+            short_names.extend(parse_short_names(&read(&beside)?.text));
+        }
+        return Ok((files, short_names));
+    }
+    for entry in WalkDir::new(path).follow_links(true).sort_by_file_name() {
+        let entry = match entry {
+            Err(error) if error.loop_ancestor().is_some() => continue,
+            entry => entry.map_err(|error| unreadable(path, error))?,
+        };
+        if entry.file_type().is_file() && is_express(entry.path()) {
+            files.push(SchemaFile::new(read(entry.path())?));
+        } else if entry.file_name() == SHORT_NAMES_FILE {
+            short_names.extend(parse_short_names(&read(entry.path())?.text));
+        }
+    }
+    Ok((files, short_names))
+}
+
+fn is_express(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| ["exp", "express"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
+}
+
+fn read(path: &Path) -> Result<Source, SchemaError> {
+    use std::io::Read;
+    let file = std::fs::File::open(path).map_err(|error| unreadable(path, error))?;
+    let mut bytes = Vec::with_capacity(file.metadata().map_or(0, |metadata| metadata.len().min(SIZE_LIMIT)) as usize);
+    file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes).map_err(|error| unreadable(path, error))?;
+    if bytes.len() as u64 > SIZE_LIMIT {
+        return Err(unreadable(path, format!("an EXPRESS file may have at most {} MiB", SIZE_LIMIT >> 20)));
+    }
+    Ok(Source::decode(path.display().to_string(), bytes))
+}
+
+fn unreadable(path: &Path, cause: impl ToString) -> SchemaError {
+    SchemaError::Unreadable { path: path.display().to_string(), cause: cause.to_string() }
+}
+
+fn parse_short_names(text: &str) -> impl Iterator<Item = (Name, Name)> {
+    text.lines().filter_map(|line| {
+        let mut words = line.split("--").next()?.split_whitespace().map(super::name);
+        Some((words.next()?, words.next()?))
+    })
+}

@@ -1,0 +1,180 @@
+//! The shape of an instance: which entities it combines, and where each attribute's value is.
+
+use std::ops::{Index, Range};
+use std::sync::RwLock;
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+use super::{AttributeId, AttributeKind, EntityId, Name, Schema, Select};
+
+/// Layouts are made on demand, so the order of their ids may differ from run to run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LayoutId(u32);
+
+impl LayoutId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Layouts {
+    all: boxcar::Vec<Layout>,
+    by_leaves: RwLock<FxHashMap<Vec<EntityId>, LayoutId>>,
+}
+
+/// A complex entity data type. A plain entity is one with a single leaf.
+#[derive(Debug)]
+pub(crate) struct Layout {
+    /// The entities that have no subtype in it, sorted.
+    pub leaves: Vec<EntityId>,
+    /// All its entities, supertypes first, each with the slots of the attributes that it declares.
+    pub parts: Vec<(EntityId, Range<usize>)>,
+    /// One for each explicit attribute. With one leaf, this is the order of Part 21's internal mapping.
+    pub slots: Vec<Slot>,
+    /// Every attribute, once for each name that it has.
+    pub members: Vec<Member>,
+    /// Why the schema allows no instance of it.
+    pub fault: Option<String>,
+    entities: FixedBitSet,
+}
+
+#[derive(Debug)]
+pub(crate) struct Slot {
+    /// The original declaration.
+    pub attribute: AttributeId,
+    /// The most specific explicit declarations, whose types the value must all meet. Seldom more than one.
+    pub declarations: Vec<AttributeId>,
+    pub optional: bool,
+    /// Redeclared as derived, so Part 21 writes `*`.
+    pub is_derived: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Member {
+    pub name: Name,
+    pub original: AttributeId,
+    pub access: Access,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Access {
+    Slot(usize),
+    /// With the most specific declaration.
+    Derived(AttributeId),
+    Inverse(AttributeId),
+}
+
+impl Layout {
+    pub fn is_a(&self, entity: EntityId) -> bool {
+        self.entities.contains(entity.index())
+    }
+
+    pub fn is_in(&self, select: &Select) -> bool {
+        self.entities().any(|entity| select.entities.binary_search(&entity).is_ok())
+    }
+
+    pub fn entities(&self) -> impl DoubleEndedIterator<Item = EntityId> + '_ {
+        self.parts.iter().map(|(entity, _)| *entity)
+    }
+
+    /// The slot of an original explicit attribute.
+    pub fn slot_of(&self, original: AttributeId) -> Option<usize> {
+        self.slots.iter().position(|slot| slot.attribute == original)
+    }
+
+    /// How to get an attribute: the original `declared` if the layout has it, else the first with that name.
+    pub fn access(&self, name: Name, declared: Option<AttributeId>) -> Option<Access> {
+        let by_id = declared.and_then(|declared| self.members.iter().find(|member| member.original == declared));
+        by_id.or_else(|| self.members.iter().find(|member| member.name == name)).map(|member| member.access)
+    }
+}
+
+impl Index<LayoutId> for Schema {
+    type Output = Layout;
+
+    fn index(&self, id: LayoutId) -> &Layout {
+        &self.layouts.all[id.index()]
+    }
+}
+
+impl Schema {
+    /// The layout that combines `entities` and all their supertypes.
+    pub fn layout(&self, entities: &[EntityId]) -> LayoutId {
+        let has_subtype = |entity| entities.iter().any(|&other| other != entity && self.is_a(other, entity));
+        let mut leaves: Vec<_> = entities.iter().copied().filter(|&entity| !has_subtype(entity)).collect();
+        leaves.sort_unstable();
+        leaves.dedup();
+        let known = &self.layouts.by_leaves;
+        if let Some(&id) = known.read().unwrap_or_else(|poisoned| poisoned.into_inner()).get(&leaves) {
+            return id;
+        }
+        let mut known = known.write().unwrap_or_else(|poisoned| poisoned.into_inner());
+        *known.entry(leaves).or_insert_with_key(|leaves| LayoutId(self.layouts.all.push(self.lay_out(leaves)) as u32))
+    }
+
+    /// The names of its leaves, such as `length_unit & si_unit`.
+    pub fn layout_name(&self, layout: LayoutId) -> String {
+        let mut names: Vec<_> = self[layout].leaves.iter().map(|&leaf| self[leaf].exchange_name.as_str()).collect();
+        names.sort_unstable();
+        if names.is_empty() { "unknown entity".to_owned() } else { names.join(" & ") }
+    }
+
+    fn lay_out(&self, leaves: &[EntityId]) -> Layout {
+        let mut layout = Layout {
+            leaves: leaves.to_vec(),
+            parts: Vec::new(),
+            slots: Vec::new(),
+            members: Vec::new(),
+            fault: None,
+            entities: FixedBitSet::with_capacity(self.entities.len()),
+        };
+        for &entity in leaves.iter().flat_map(|&leaf| &self[leaf].lineage) {
+            if !layout.entities.put(entity.index()) {
+                let first_slot = layout.slots.len();
+                for &attribute in &self[entity].attributes {
+                    self.add_attribute(&mut layout, attribute);
+                }
+                layout.parts.push((entity, first_slot..layout.slots.len()));
+            }
+        }
+        layout.fault = self.combination_fault(&layout);
+        layout
+    }
+
+    fn add_attribute(&self, layout: &mut Layout, id: AttributeId) {
+        let attribute = &self[id];
+        let original = attribute.original;
+        if original == id && attribute.is_explicit() {
+            layout.slots.push(Slot { attribute: id, declarations: Vec::new(), optional: true, is_derived: false });
+        }
+        let slot = layout.slot_of(original);
+        let inherited = layout.members.iter().find(|member| member.original == original).map(|member| member.access);
+        let access = match (&attribute.kind, slot) {
+            (AttributeKind::Explicit { optional }, Some(index)) => {
+                let slot = &mut layout.slots[index];
+                slot.declarations.retain(|&earlier| !self.is_a(attribute.owner, self[earlier].owner));
+                slot.declarations.push(id);
+                slot.optional &= optional;
+                inherited.unwrap_or(Access::Slot(index))
+            }
+            (AttributeKind::Explicit { .. }, None) => return,
+            (AttributeKind::Derived(_), _) => {
+                if let Some(index) = slot {
+                    layout.slots[index].is_derived = true;
+                }
+                Access::Derived(id)
+            }
+            (AttributeKind::Inverse { .. }, _) => Access::Inverse(id),
+        };
+        let mut is_new_name = true;
+        for member in layout.members.iter_mut().filter(|member| member.original == original) {
+            member.access = access;
+            is_new_name &= member.name != attribute.name;
+        }
+        if is_new_name {
+            layout.members.push(Member { name: attribute.name, original, access });
+        }
+    }
+}

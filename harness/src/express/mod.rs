@@ -1,0 +1,47 @@
+//! EXPRESS text (ISO 10303-11:2004) to a resolved [`Schema`]. Knows no instances.
+//!
+//! Parsing and resolving are separate steps with separate trees: `syntax` holds what was written, and `Schema` what it
+//! means, with every name replaced by an id.
+
+mod algorithm;
+mod catalogue;
+mod combination;
+mod entity;
+mod expression;
+mod files;
+mod layout;
+mod lexer;
+mod operators;
+mod parser;
+mod resolve;
+mod schema;
+mod source;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod token;
+mod types;
+
+pub(crate) use algorithm::*;
+pub use catalogue::{SchemaError, Schemas};
+pub(crate) use entity::*;
+pub(crate) use expression::*;
+pub(crate) use layout::*;
+pub(crate) use operators::*;
+pub(crate) use schema::*;
+pub(crate) use source::{Diagnostic, Severity, Source, Span};
+pub(crate) use syntax::SupertypeExpression;
+pub(crate) use types::*;
+
+/// An interned identifier, in lower case.
+pub(crate) type Name = ustr::Ustr;
+
+/// The interned form of an identifier in any letter case.
+pub(crate) fn name(identifier: &str) -> Name {
+    Name::from(&identifier.to_ascii_lowercase())
+}
+
+/// Runs a step of a recursion whose depth the input decides, on a new stack segment if this one is nearly used up.
+pub(crate) fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(512 * 1024, 8 * 1024 * 1024, step)
+}

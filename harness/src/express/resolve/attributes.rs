@@ -1,0 +1,101 @@
+//! Attributes: their redeclarations, types, inverses and derivations.
+
+use super::names::Frame;
+use super::*;
+
+impl<'a> Resolver<'a> {
+    pub(super) fn declare_attributes(&mut self) {
+        let mut entities: Vec<_> = (self.items.iter())
+            .filter_map(|item| match (item.id, &item.syntax.kind) {
+                (Declaration::Entity(id), syntax::DeclarationKind::Entity(entity)) => Some((id, entity, item.site)),
+                _ => None,
+            })
+            .collect();
+        // Supertypes first, so that a redeclaration finds what it redeclares.
+        entities.sort_by_key(|(id, ..)| self.schema[*id].lineage.len());
+        for (id, entity, site) in entities {
+            self.site = site;
+            for attribute in &entity.attributes {
+                self.declare_attribute(id, attribute);
+            }
+        }
+    }
+
+    fn declare_attribute(&mut self, owner: EntityId, attribute: &'a syntax::Attribute) {
+        let id = AttributeId::new(self.schema.attributes.len());
+        let Identifier { name, span } = attribute.renamed.unwrap_or(attribute.name.name);
+        let original = match attribute.name.group.map(|_| self.attribute_named(owner, attribute.name)) {
+            None => id,
+            Some(Ok(redeclared)) => self.schema[redeclared].original,
+            Some(Err(message)) => return self.error("unknown-attribute", attribute.name.name.span, message),
+        };
+        let is_twin = |&other: &AttributeId| self.schema[other].name == name && self.schema[other].original == other;
+        if original == id && self.schema[owner].attributes.iter().any(is_twin) {
+            return self.error("duplicate-name", span, format!("the attribute {name} is declared twice"));
+        }
+        let kind = match attribute.kind {
+            syntax::AttributeKind::Explicit { optional } => AttributeKind::Explicit { optional },
+            _ => AttributeKind::Derived(unresolved_formula()),
+        };
+        let location = self.location(span);
+        self.schema.attributes.push(Attribute { name, owner, location, value_type: Type::Generic, kind, original });
+        self.schema[owner].attributes.push(id);
+        self.attribute_syntax.push((self.site, attribute));
+        self.attributes_by_name.entry(name).or_default().push(id);
+    }
+
+    /// `name` or `group.name`, as `entity` knows it.
+    pub(super) fn attribute_named(&self, entity: EntityId, name: syntax::AttributeName) -> Result<AttributeId, String> {
+        let schema = &self.schema;
+        let owner = match name.group {
+            None => entity,
+            // A supertype may be implicitly interfaced, and then its name is not in scope.
+            Some(group) => (schema[entity].lineage.iter().copied())
+                .find(|&it| self.peek(group.name) == Some(Declaration::Entity(it)) || schema[it].name == group.name)
+                .ok_or_else(|| format!("{} is not a supertype of {}", group.name, schema[entity].name))?,
+        };
+        let name = name.name.name;
+        schema.attribute_of(owner, name).ok_or_else(|| format!("{} has no attribute {name}", schema[owner].name))
+    }
+
+    pub(super) fn resolve_attribute_types(&mut self) {
+        self.for_each_attribute(|resolver, id, attribute| {
+            resolver.schema[id].value_type = resolver.outline(&attribute.value_type);
+            if let syntax::AttributeKind::Inverse(inverted) = attribute.kind {
+                match resolver.inverse(id, inverted) {
+                    Ok(kind) => resolver.schema[id].kind = kind,
+                    Err(message) => resolver.error("unknown-attribute", inverted.name.span, message),
+                }
+            }
+        });
+    }
+
+    fn inverse(&self, id: AttributeId, inverted: syntax::AttributeName) -> Result<AttributeKind, String> {
+        let value_type = &self.schema[id].value_type;
+        let element = self.schema.aggregate_type(value_type).map_or(value_type, |aggregate| &aggregate.element);
+        let Domain::Plain(&Type::Entity(entity)) = self.schema.domain(element) else {
+            return Err("an inverse attribute is an entity, or a SET or BAG of one".to_owned());
+        };
+        let attribute = self.schema[self.attribute_named(entity, inverted)?].original;
+        Ok(AttributeKind::Inverse { entity, attribute })
+    }
+
+    pub(super) fn resolve_attribute_bodies(&mut self) {
+        self.for_each_attribute(|resolver, id, attribute| {
+            resolver.frame = Frame::with_self(Type::Entity(resolver.schema[id].owner));
+            let outline = resolver.schema[id].value_type.clone();
+            resolver.schema[id].value_type = resolver.with_bounds(outline, &attribute.value_type);
+            if let syntax::AttributeKind::Derived(derivation) = &attribute.kind {
+                resolver.schema[id].kind = AttributeKind::Derived(resolver.formula(derivation));
+            }
+        });
+    }
+
+    fn for_each_attribute(&mut self, step: impl Fn(&mut Self, AttributeId, &syntax::Attribute)) {
+        for index in 0..self.attribute_syntax.len() {
+            let (site, attribute) = self.attribute_syntax[index];
+            self.site = site;
+            step(self, AttributeId::new(index), attribute);
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! The first pass: an id and a place in a scope for every declaration.
+
+use super::*;
+
+impl<'a> Resolver<'a> {
+    pub(super) fn declare_units(&mut self, sources: &'a [SchemaSyntax]) {
+        self.schema.name = sources[0].tree().name.name;
+        for (index, source) in sources.iter().enumerate() {
+            self.schema.units.push(Unit {
+                name: source.tree().name.name,
+                file: Arc::clone(&source.file),
+                position: source.position,
+                imports: Vec::new(),
+                scope: FxHashMap::default(),
+            });
+            for declaration in &source.tree().declarations {
+                self.declare(declaration, Site { unit: UnitId::new(index), ..Site::default() });
+            }
+        }
+    }
+
+    fn declare(&mut self, declaration: &'a syntax::Declaration, site: Site) {
+        let Identifier { name, span } = declaration.name;
+        self.site = site;
+        let id = self.allocate(declaration);
+        let site = Site { holder: site.holder.or(Some((name, id))), ..site };
+        self.site = site;
+        self.items.push(Item { id, syntax: declaration, site });
+        let earlier = match site.algorithm {
+            Some(algorithm) => self.local_scopes.insert((algorithm, name), id),
+            None => self.schema[site.unit].scope.insert(name, (id, Interface::Local)).map(|(earlier, _)| earlier),
+        };
+        if earlier.is_some() {
+            self.error("duplicate-name", span, format!("{name} is declared twice"));
+        }
+        if let (Declaration::Algorithm(id), syntax::DeclarationKind::Algorithm(algorithm)) = (id, &declaration.kind) {
+            // A local constant may use the parameters, so it is treated as a variable.
+            let is_constant =
+                |inner: &&syntax::Declaration| matches!(inner.kind, syntax::DeclarationKind::Constant(..));
+            for inner in algorithm.declarations.iter().filter(|inner| !is_constant(inner)) {
+                with_stack(|| self.declare(inner, Site { algorithm: Some(id), ..site }));
+            }
+        }
+    }
+
+    fn allocate(&mut self, declaration: &syntax::Declaration) -> Declaration {
+        let (name, location) = (declaration.name.name, self.location(declaration.name.span));
+        // Everything counts as interfaced until `settle_interfaces` knows better.
+        let interface = Interface::Implicit;
+        let schema = &mut self.schema;
+        match &declaration.kind {
+            syntax::DeclarationKind::Entity(_) => {
+                let id = EntityId::new(schema.entities.len());
+                schema.entities.push(Entity {
+                    name,
+                    exchange_name: name,
+                    location,
+                    interface,
+                    is_abstract: false,
+                    supertypes: Vec::new(),
+                    subtypes: Vec::new(),
+                    lineage: Vec::new(),
+                    family: id,
+                    attributes: Vec::new(),
+                    unique_rules: Vec::new(),
+                    where_rules: Vec::new(),
+                    subtype_constraints: Vec::new(),
+                });
+                Declaration::Entity(id)
+            }
+            syntax::DeclarationKind::Type(_) => {
+                let (underlying, where_rules) = (Underlying::Type(Type::Generic), Vec::new());
+                let defined_type =
+                    DefinedType { name, exchange_name: name, location, interface, underlying, where_rules };
+                schema.defined_types.push(defined_type);
+                Declaration::Type(DefinedTypeId::new(schema.defined_types.len() - 1))
+            }
+            syntax::DeclarationKind::Constant(..) => {
+                schema.constants.push(Constant {
+                    name,
+                    location,
+                    value_type: Type::Generic,
+                    value: unresolved_formula(),
+                });
+                Declaration::Constant(ConstantId::new(schema.constants.len() - 1))
+            }
+            syntax::DeclarationKind::Algorithm(algorithm) => {
+                schema.algorithms.push(Algorithm {
+                    name,
+                    location,
+                    interface,
+                    kind: match algorithm.kind {
+                        syntax::AlgorithmKind::Function(_) => AlgorithmKind::Function { result: Type::Generic },
+                        syntax::AlgorithmKind::Procedure => AlgorithmKind::Procedure,
+                        syntax::AlgorithmKind::Rule(_) => AlgorithmKind::Rule { entities: Vec::new() },
+                    },
+                    parent: self.site.algorithm,
+                    parameter_count: algorithm.parameters.len(),
+                    variables: Vec::new(),
+                    body: Vec::new(),
+                    where_rules: Vec::new(),
+                });
+                Declaration::Algorithm(AlgorithmId::new(schema.algorithms.len() - 1))
+            }
+            syntax::DeclarationKind::SubtypeConstraint(..) => {
+                Declaration::SubtypeConstraint(self.allocate_subtype_constraint(declaration.name))
+            }
+            syntax::DeclarationKind::Broken => Declaration::Broken,
+        }
+    }
+
+    /// A constraint that demands nothing yet.
+    pub(super) fn allocate_subtype_constraint(&mut self, name: Identifier) -> SubtypeConstraintId {
+        self.schema.subtype_constraints.push(SubtypeConstraint {
+            name: name.name,
+            location: self.location(name.span),
+            entity: EntityId::default(),
+            is_abstract: false,
+            total_over: Vec::new(),
+            expression: None,
+        });
+        SubtypeConstraintId::new(self.schema.subtype_constraints.len() - 1)
+    }
+}

@@ -1,0 +1,240 @@
+//! Types: names in them, their bounds, and the items of extensible SELECTs and ENUMERATIONs (8.4).
+
+use super::names::Frame;
+use super::*;
+use crate::express::syntax::TypeSyntax;
+
+/// How many types may be defined as, or based on, one another in a row.
+const CHAIN_LIMIT: usize = 500;
+
+impl Resolver<'_> {
+    /// The type with its names resolved. Bounds that need computing wait for [`Self::with_bounds`].
+    pub(super) fn outline(&mut self, syntax: &TypeSyntax) -> Type {
+        let width = |width: &Option<Box<syntax::Width>>| {
+            width.as_ref().map(|it| {
+                Arc::new(Width { width: literal_bound(&it.width).unwrap_or(Bound::Unbounded), fixed: it.fixed })
+            })
+        };
+        match syntax {
+            TypeSyntax::Integer => Type::Integer,
+            TypeSyntax::Real => Type::Real,
+            TypeSyntax::Number => Type::Number,
+            TypeSyntax::Boolean => Type::Boolean,
+            TypeSyntax::Logical => Type::Logical,
+            TypeSyntax::Generic => Type::Generic,
+            TypeSyntax::GenericEntity => Type::GenericEntity,
+            TypeSyntax::String(written) => Type::String(width(written)),
+            TypeSyntax::Binary(written) => Type::Binary(width(written)),
+            TypeSyntax::Named(name) => {
+                let found = self.lookup(name.name);
+                match self.expect_type(*name, found) {
+                    Some(NamedType::Entity(entity)) => Type::Entity(entity),
+                    Some(NamedType::Defined(defined_type)) => Type::Defined(defined_type),
+                    None => Type::Generic,
+                }
+            }
+            TypeSyntax::Aggregate(aggregate) => {
+                let element = with_stack(|| self.outline(&aggregate.element));
+                aggregate_type(aggregate, element, |bound| literal_bound(bound).unwrap_or(Bound::Unbounded))
+            }
+        }
+    }
+
+    pub(super) fn with_bounds(&mut self, outline: Type, syntax: &TypeSyntax) -> Type {
+        let mut width =
+            |written: &syntax::Width| Some(Arc::new(Width { width: self.bound(&written.width), fixed: written.fixed }));
+        match (&outline, syntax) {
+            (_, TypeSyntax::String(Some(written))) => Type::String(width(written)),
+            (_, TypeSyntax::Binary(Some(written))) => Type::Binary(width(written)),
+            (Type::Aggregate(outline), TypeSyntax::Aggregate(aggregate)) => {
+                let element = with_stack(|| self.with_bounds(outline.element.clone(), &aggregate.element));
+                aggregate_type(aggregate, element, |bound| self.bound(bound))
+            }
+            _ => outline,
+        }
+    }
+
+    fn bound(&mut self, expression: &syntax::Expression) -> Bound {
+        literal_bound(expression).unwrap_or_else(|| Bound::Computed(Box::new(self.formula(expression))))
+    }
+
+    pub(super) fn resolve_underlying_types(&mut self) {
+        self.for_each_item(|resolver, id, declaration| {
+            if let (Declaration::Type(id), syntax::DeclarationKind::Type(defined)) = (id, &declaration.kind) {
+                resolver.schema[id].underlying = resolver.underlying(id, &defined.underlying);
+            }
+        });
+        self.for_each_item(|resolver, id, declaration| {
+            if let Declaration::Type(id) = id {
+                resolver.check_basis(id, declaration.name);
+            }
+        });
+    }
+
+    fn underlying(&mut self, id: DefinedTypeId, syntax: &syntax::Underlying) -> Underlying {
+        match syntax {
+            syntax::Underlying::Type(plain) => Underlying::Type(self.outline(plain)),
+            syntax::Underlying::Select(written) => {
+                let listed =
+                    written.items.iter().filter_map(|&item| self.expect_type(item, self.peek(item.name))).collect();
+                let (choices, generic_entity) = (self.choices(written, listed), written.generic_entity);
+                Underlying::Select(Select { choices, generic_entity, entities: vec![], types: vec![], nested: vec![] })
+            }
+            syntax::Underlying::Enumeration(written) => {
+                for item in &written.items {
+                    self.enumerations_by_item.entry(item.name).or_default().push(id);
+                }
+                Underlying::Enumeration(self.choices(written, written.items.iter().map(|item| item.name).collect()))
+            }
+        }
+    }
+
+    fn choices<T>(&mut self, written: &syntax::Choices, listed: Vec<T>) -> Choices<T> {
+        let based_on = written.based_on.and_then(|base| match self.lookup(base.name) {
+            Some(Declaration::Type(base)) => Some(base),
+            found => self.misnamed(base, found, "a type"),
+        });
+        Choices { extensible: written.extensible, based_on, listed, items: Vec::new() }
+    }
+
+    /// Reports a type that rests on itself, or extends what it may not. A cycle is cut, so later passes need not care.
+    fn check_basis(&mut self, id: DefinedTypeId, Identifier { name, span }: Identifier) {
+        let basis = |&id: &DefinedTypeId| match &self.schema[id].underlying {
+            Underlying::Type(Type::Defined(next)) => Some(*next),
+            underlying => based_on(underlying),
+        };
+        if std::iter::successors(Some(id), basis).nth(CHAIN_LIMIT).is_some() {
+            self.schema[id].underlying = Underlying::Type(Type::Generic);
+            return self.error(
+                "cycle",
+                span,
+                format!("{name} rests on a cycle of types, or on more than {CHAIN_LIMIT} in a row"),
+            );
+        }
+        let Some(base) = based_on(&self.schema[id].underlying) else { return };
+        let is_extensible = match (&self.schema[id].underlying, &self.schema[base].underlying) {
+            (Underlying::Select(_), Underlying::Select(base)) => base.choices.extensible,
+            (Underlying::Enumeration(_), Underlying::Enumeration(base)) => base.extensible,
+            _ => false,
+        };
+        if !is_extensible {
+            let message =
+                format!("{name} is based on {}, which is not an EXTENSIBLE type of its kind", self.schema[base].name);
+            self.error("not-extensible", span, message);
+        }
+    }
+
+    /// Gives each SELECT and ENUMERATION the items that it has with the types and entities now held to be interfaced.
+    pub(super) fn settle_choices(&mut self) {
+        let schema = &mut self.schema;
+        let mut sources: Vec<Vec<DefinedTypeId>> = schema.defined_type_ids().map(|id| vec![id]).collect();
+        for id in schema.defined_type_ids() {
+            for base in std::iter::successors(based_on(&schema[id].underlying), |&it| based_on(&schema[it].underlying))
+            {
+                sources[id.index()].insert(0, base);
+                if schema[id].interface.is_visible() {
+                    sources[base.index()].push(id);
+                }
+            }
+        }
+        for (id, sources) in schema.defined_type_ids().zip(&sources) {
+            let (mut members, mut names) = (Vec::new(), Vec::new());
+            for &source in sources {
+                match &schema[source].underlying {
+                    Underlying::Select(select) => members.extend(&select.choices.listed),
+                    Underlying::Enumeration(enumeration) => names.extend(&enumeration.listed),
+                    Underlying::Type(_) => {}
+                }
+            }
+            members.retain(|member| match *member {
+                NamedType::Entity(entity) => schema[entity].interface.is_visible(),
+                NamedType::Defined(defined_type) => schema[defined_type].interface.is_visible(),
+            });
+            match &mut schema[id].underlying {
+                Underlying::Select(select) => select.choices.items = without_repeats(members),
+                Underlying::Enumeration(enumeration) => enumeration.items = without_repeats(names),
+                Underlying::Type(_) => {}
+            }
+        }
+        schema.defined_type_ids().for_each(|id| flatten_select(schema, id));
+    }
+
+    pub(super) fn defined_type_body(&mut self, id: DefinedTypeId, defined: &syntax::DefinedType) {
+        self.frame = Frame::with_self(Type::Defined(id));
+        if let (Underlying::Type(outline), syntax::Underlying::Type(syntax)) =
+            (&self.schema[id].underlying, &defined.underlying)
+        {
+            self.schema[id].underlying = Underlying::Type(self.with_bounds(outline.clone(), syntax));
+        }
+        self.schema[id].where_rules = self.domain_rules(&defined.where_rules);
+    }
+}
+
+fn flatten_select(schema: &mut Schema, id: DefinedTypeId) {
+    let Underlying::Select(select) = &schema[id].underlying else { return };
+    let (mut entities, mut types, mut nested) = (Vec::new(), Vec::new(), FxHashSet::default());
+    let mut pending = select.choices.items.clone();
+    while let Some(member) = pending.pop() {
+        match member {
+            NamedType::Entity(entity) => entities.push(entity),
+            NamedType::Defined(member) => match schema.domain_of(member) {
+                Domain::Select(_, inner) if !nested.contains(&member) => {
+                    nested.extend(schema.type_chain(member));
+                    pending.extend(&inner.choices.items);
+                }
+                Domain::Select(..) => {}
+                Domain::Plain(Type::Entity(entity)) => entities.push(*entity),
+                _ => types.push(member),
+            },
+        }
+    }
+    if let Underlying::Select(select) = &mut schema[id].underlying {
+        (select.entities, select.types, select.nested) =
+            (sorted(entities), sorted(types), sorted(Vec::from_iter(nested)));
+    }
+}
+
+fn based_on(underlying: &Underlying) -> Option<DefinedTypeId> {
+    match underlying {
+        Underlying::Select(select) => select.choices.based_on,
+        Underlying::Enumeration(enumeration) => enumeration.based_on,
+        Underlying::Type(_) => None,
+    }
+}
+
+fn aggregate_type(
+    syntax: &syntax::AggregateSyntax,
+    element: Type,
+    mut bound: impl FnMut(&syntax::Expression) -> Bound,
+) -> Type {
+    let (lower, upper) = match &syntax.bounds {
+        Some((lower, upper)) => (bound(lower), bound(upper)),
+        None if syntax.kind == AggregateKind::Array => (Bound::Unbounded, Bound::Unbounded),
+        None => (Bound::Fixed(0), Bound::Unbounded),
+    };
+    let syntax::AggregateSyntax { kind, optional, unique, .. } = *syntax;
+    Type::Aggregate(Arc::new(AggregateType { kind, lower, upper, optional, unique, element }))
+}
+
+fn literal_bound(expression: &syntax::Expression) -> Option<Bound> {
+    match &expression.kind {
+        syntax::ExpressionKind::Literal(Literal::Integer(bound)) => Some(Bound::Fixed(*bound)),
+        syntax::ExpressionKind::Literal(Literal::Indeterminate) => Some(Bound::Unbounded),
+        syntax::ExpressionKind::Unary(UnaryOperator::Minus, operand) => {
+            Some(Bound::Fixed(-literal_bound(operand)?.fixed()?))
+        }
+        _ => None,
+    }
+}
+
+fn without_repeats<T: Copy + Eq + std::hash::Hash>(mut items: Vec<T>) -> Vec<T> {
+    let mut seen = FxHashSet::default();
+    items.retain(|&item| seen.insert(item));
+    items
+}
+
+fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}

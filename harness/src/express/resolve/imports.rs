@@ -1,0 +1,120 @@
+//! USE and REFERENCE (11.1 to 11.3): the names that each schema has in scope.
+
+use std::collections::hash_map::Entry;
+
+use super::*;
+
+/// The governing schema, then every schema that it imports, directly or not.
+pub(super) fn import_closure(
+    governing: SchemaSyntax,
+    find: impl Fn(Name) -> Option<SchemaSyntax>,
+) -> Vec<SchemaSyntax> {
+    let mut seen = FxHashSet::from_iter([governing.tree().name.name]);
+    let mut closure = vec![governing];
+    let mut next = 0;
+    while let Some(importer) = closure.get(next).cloned() {
+        let names = importer.tree().imports.iter().map(|import| import.schema.name);
+        closure.extend(names.filter(|&name| seen.insert(name)).filter_map(&find));
+        next += 1;
+    }
+    closure
+}
+
+type Offer = (Name, Declaration);
+
+impl Resolver<'_> {
+    pub(super) fn resolve_imports(&mut self, sources: &[SchemaSyntax]) {
+        let ids = self.schema.units.iter().enumerate().map(|(index, unit)| (unit.name, UnitId::new(index)));
+        let ids: FxHashMap<_, _> = ids.collect();
+        let mut imports = Vec::new();
+        for (index, source) in sources.iter().enumerate().rev() {
+            self.site = Site { unit: UnitId::new(index), ..Site::default() };
+            for import in &source.tree().imports {
+                let Identifier { name, span } = import.schema;
+                match ids.get(&name) {
+                    Some(&from) => {
+                        self.schema[self.site.unit].imports.push(from);
+                        imports.push((self.site.unit, from, import));
+                    }
+                    None => self.error("unknown-schema", span, format!("the schema {name} was not found")),
+                }
+            }
+        }
+        // Imports chain and may form cycles, so they are repeated until no scope grows.
+        while imports.iter().fold(false, |grew, &(unit, from, import)| self.take(unit, from, import) | grew) {}
+        for (unit, from, import) in imports {
+            self.site = Site { unit, ..Site::default() };
+            self.check_import(from, import);
+        }
+    }
+
+    fn take(&mut self, unit: UnitId, from: UnitId, import: &syntax::Import) -> bool {
+        let interface = if import.is_use { Interface::Used } else { Interface::Referenced };
+        let mut grew = false;
+        for (name, declaration) in self.offers(from, import) {
+            match self.schema[unit].scope.entry(name) {
+                Entry::Vacant(entry) => drop(entry.insert((declaration, interface))),
+                Entry::Occupied(mut entry) if entry.get().0 == declaration && entry.get().1 < interface => {
+                    entry.get_mut().1 = interface;
+                }
+                Entry::Occupied(_) => continue,
+            }
+            grew = true;
+        }
+        grew
+    }
+
+    fn offers(&self, from: UnitId, import: &syntax::Import) -> Vec<Offer> {
+        let scope = &self.schema[from].scope;
+        match &import.items {
+            Some(items) => {
+                items.iter().filter_map(|(item, alias)| Some((alias.name, scope.get(&item.name)?.0))).collect()
+            }
+            None => scope
+                .iter()
+                .filter(|(_, (declaration, interface))| {
+                    interface.is_independent() && self.can_take(import, *declaration)
+                })
+                .map(|(name, (declaration, _))| (*name, *declaration))
+                .collect(),
+        }
+    }
+
+    fn can_take(&self, import: &syntax::Import, declaration: Declaration) -> bool {
+        match declaration {
+            Declaration::Entity(_) | Declaration::Type(_) | Declaration::Broken => true,
+            Declaration::Algorithm(algorithm) => !import.is_use && !self.schema[algorithm].is_rule(),
+            Declaration::Constant(_) => !import.is_use,
+            Declaration::SubtypeConstraint(_) => false,
+        }
+    }
+
+    fn check_import(&mut self, from: UnitId, import: &syntax::Import) {
+        let foreign = import.schema.name;
+        // In an imported schema, such a fault matters only where an interfaced declaration needs the name.
+        let severity = if self.site.unit == UnitId::GOVERNING { Severity::Error } else { Severity::Warning };
+        for (item, _) in import.items.iter().flatten() {
+            match self.schema[from].scope.get(&item.name) {
+                None => self.report(severity, "unknown-name", item.span, format!("{foreign} has no {}", item.name)),
+                Some(&(declaration, _)) if !self.can_take(import, declaration) => {
+                    let message = format!(
+                        "{} cannot be imported this way: USE takes entities and types only, and no clause takes a rule",
+                        item.name
+                    );
+                    self.report(Severity::Warning, "wrong-kind", item.span, message);
+                }
+                Some(_) => {}
+            }
+        }
+        let scope = &self.schema[self.site.unit].scope;
+        let offers = self.offers(from, import).into_iter();
+        let mut clashes: Vec<_> =
+            offers.filter(|(name, offered)| scope[name].0 != *offered).map(|(name, _)| name).collect();
+        clashes.sort_unstable();
+        for name in clashes {
+            let message =
+                format!("{name} from {foreign} clashes with another declaration of that name; rename one with AS");
+            self.report(severity, "duplicate-name", import.schema.span, message);
+        }
+    }
+}

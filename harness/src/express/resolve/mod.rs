@@ -1,0 +1,191 @@
+//! Syntax trees to a [`Schema`]. It reports every fault that it can, and always gives a schema that is safe to walk.
+
+mod algorithms;
+mod attributes;
+mod declare;
+mod defined_types;
+mod entities;
+mod expressions;
+mod imports;
+mod interfaces;
+mod names;
+mod static_types;
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::parser::ParsedFile;
+use super::syntax::{self, Identifier};
+use super::*;
+
+/// One schema of a parsed file.
+#[derive(Clone)]
+pub(super) struct SchemaSyntax {
+    pub file: Arc<ParsedFile>,
+    pub position: usize,
+}
+
+impl SchemaSyntax {
+    pub fn find(file: &Arc<ParsedFile>, name: Name) -> Option<Self> {
+        let position = file.schemas.iter().position(|schema| schema.name.name == name)?;
+        Some(SchemaSyntax { file: Arc::clone(file), position })
+    }
+
+    fn tree(&self) -> &syntax::Schema {
+        &self.file.schemas[self.position]
+    }
+}
+
+/// Resolves `governing` with all that it imports, which `find` supplies by name.
+pub(super) fn resolve(
+    governing: SchemaSyntax,
+    find: impl Fn(Name) -> Option<SchemaSyntax>,
+    short_names: &[(Name, Name)],
+) -> Schema {
+    let sources = imports::import_closure(governing, find);
+    let mut resolver = Resolver::default();
+    resolver.declare_units(&sources);
+    resolver.resolve_imports(&sources);
+    resolver.resolve_supertypes();
+    resolver.resolve_underlying_types();
+    resolver.settle_choices();
+    resolver.declare_attributes();
+    resolver.resolve_signatures();
+    resolver.resolve_bodies();
+    resolver.settle_interfaces();
+    resolver.settle_exchange_names(short_names);
+    resolver.finish()
+}
+
+/// A declaration with its syntax and its place.
+#[derive(Clone, Copy)]
+struct Item<'a> {
+    id: Declaration,
+    syntax: &'a syntax::Declaration,
+    site: Site,
+}
+
+/// Where names are being looked up.
+#[derive(Clone, Copy, Default)]
+struct Site {
+    unit: UnitId,
+    /// The innermost algorithm around this place.
+    algorithm: Option<AlgorithmId>,
+    /// The top-level declaration around this place.
+    holder: Option<(Name, Declaration)>,
+}
+
+#[derive(Default)]
+struct Resolver<'a> {
+    schema: Schema,
+    items: Vec<Item<'a>>,
+    site: Site,
+    frame: names::Frame,
+    /// What each algorithm declares inside.
+    local_scopes: FxHashMap<(AlgorithmId, Name), Declaration>,
+    /// How many of an algorithm's variables are parameters and locals, which the algorithms inside it see.
+    declared_variables: FxHashMap<AlgorithmId, usize>,
+    attribute_syntax: Vec<(Site, &'a syntax::Attribute)>,
+    attributes_by_name: FxHashMap<Name, Vec<AttributeId>>,
+    select_attributes: FxHashMap<(DefinedTypeId, Name), static_types::Found>,
+    enumerations_by_item: FxHashMap<Name, Vec<DefinedTypeId>>,
+    /// What each top-level declaration needs, for implicit interfaces.
+    needs: FxHashMap<Declaration, Vec<Declaration>>,
+    interfaced: FxHashSet<Declaration>,
+    faults: Vec<(Site, Diagnostic)>,
+}
+
+impl<'a> Resolver<'a> {
+    fn for_each_item(&mut self, mut step: impl FnMut(&mut Self, Declaration, &'a syntax::Declaration)) {
+        for index in 0..self.items.len() {
+            let item = self.items[index];
+            self.site = item.site;
+            step(self, item.id, item.syntax);
+        }
+    }
+
+    fn resolve_signatures(&mut self) {
+        self.resolve_attribute_types();
+        self.for_each_item(|resolver, id, declaration| match (id, &declaration.kind) {
+            (Declaration::Algorithm(id), syntax::DeclarationKind::Algorithm(algorithm)) => {
+                resolver.algorithm_signature(id, algorithm);
+            }
+            (Declaration::Constant(id), syntax::DeclarationKind::Constant(value_type, _)) => {
+                resolver.schema[id].value_type = resolver.outline(value_type);
+            }
+            _ => {}
+        });
+    }
+
+    fn resolve_bodies(&mut self) {
+        self.resolve_attribute_bodies();
+        self.for_each_item(|resolver, id, declaration| match (id, &declaration.kind) {
+            (Declaration::Entity(id), syntax::DeclarationKind::Entity(entity)) => resolver.entity_rules(id, entity),
+            (Declaration::Type(id), syntax::DeclarationKind::Type(defined)) => resolver.defined_type_body(id, defined),
+            (Declaration::Algorithm(id), syntax::DeclarationKind::Algorithm(algorithm)) => {
+                resolver.algorithm_body(id, algorithm);
+            }
+            (Declaration::Constant(id), syntax::DeclarationKind::Constant(value_type, value)) => {
+                resolver.frame = names::Frame::without_self();
+                resolver.schema[id].value_type =
+                    resolver.with_bounds(resolver.schema[id].value_type.clone(), value_type);
+                resolver.schema[id].value = resolver.formula(value);
+            }
+            _ => {}
+        });
+    }
+
+    fn location(&self, span: Span) -> Location {
+        Location { unit: self.site.unit, span }
+    }
+
+    fn error(&mut self, code: &'static str, span: Span, message: String) {
+        self.report(Severity::Error, code, span, message);
+    }
+
+    fn report(&mut self, severity: Severity, code: &'static str, span: Span, message: String) {
+        let unit = &self.schema[self.site.unit];
+        let diagnostic = unit.source().diagnose(severity, code, span, message);
+        let declaration = self.site.holder.map(|(name, _)| name);
+        self.faults.push((self.site, Diagnostic { schema: Some(unit.name), declaration, ..diagnostic }));
+    }
+
+    /// Reports a mistake that touches only what is being resolved, and gives the reason why that stays unevaluated.
+    fn mistake(&mut self, code: &'static str, span: Span, message: String) -> arcstr::ArcStr {
+        let reason = format!("the schema has a mistake at {}: {message}", self.schema.place(self.location(span)));
+        self.report(Severity::Warning, code, span, message);
+        reason.into()
+    }
+
+    fn finish(mut self) -> Schema {
+        let mut diagnostics = Vec::new();
+        for unit in &self.schema.units {
+            let errors = unit.file.syntax_errors.iter();
+            diagnostics.extend(errors.filter(|error| error.schema.is_none_or(|name| name == unit.name)).cloned());
+        }
+        for (site, diagnostic) in std::mem::take(&mut self.faults) {
+            // A fault in a part of an imported schema that the governing one does not interface is none of its concern.
+            if site.holder.is_none_or(|(_, holder)| site.unit == UnitId::GOVERNING || self.interfaced.contains(&holder))
+            {
+                diagnostics.push(diagnostic);
+            }
+        }
+        diagnostics.sort_by(|a, b| (&a.file, a.line, a.column).cmp(&(&b.file, b.line, b.column)));
+        diagnostics.dedup();
+        Schema { diagnostics, ..self.schema }
+    }
+}
+
+fn label_or(label: Option<Identifier>, prefix: &str, position: usize) -> Name {
+    label.map_or_else(|| Name::from(&format!("{prefix}{}", position + 1)), |label| label.name)
+}
+
+/// Stands in for a formula until the pass that resolves it.
+fn unresolved_formula() -> Formula {
+    let kind = ExpressionKind::Literal(Literal::Indeterminate);
+    Formula {
+        expression: Expression { kind, location: Location::default(), static_type: Type::Generic },
+        frame_size: 1,
+    }
+}

@@ -1,0 +1,94 @@
+//! EXPRESS source text, and the faults found in it.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::Name;
+
+/// A range of bytes in one [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+}
+
+/// One EXPRESS file.
+#[derive(Debug)]
+pub(crate) struct Source {
+    /// The path as the user gave it, or the path under `abstract-tests/` of a bundled file.
+    pub path: String,
+    pub text: String,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+impl Source {
+    pub fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
+        Source { path: path.into(), text: text.into(), line_starts: OnceLock::new() }
+    }
+
+    /// Decodes by the byte order mark, else as UTF-8, else as Windows-1252, which older official files use in remarks.
+    pub fn decode(path: impl Into<String>, bytes: Vec<u8>) -> Self {
+        let text = match encoding_rs::Encoding::for_bom(&bytes) {
+            Some((encoding, _)) => encoding.decode(&bytes).0.into_owned(),
+            None => String::from_utf8(bytes)
+                .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+        };
+        Source::new(path, text)
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    /// The line and column of a byte offset, both counted from 1.
+    pub fn position(&self, offset: u32) -> (usize, usize) {
+        let starts = self.line_starts.get_or_init(|| line_starts(self.text.as_bytes()));
+        let line = starts.partition_point(|&start| start <= offset);
+        (line, self.slice(Span { start: starts[line - 1], end: offset }).chars().count() + 1)
+    }
+
+    pub fn diagnose(&self, severity: Severity, code: &'static str, span: Span, message: String) -> Diagnostic {
+        let (line, column) = self.position(span.start);
+        Diagnostic { severity, code, file: self.path.clone(), schema: None, declaration: None, line, column, message }
+    }
+}
+
+fn line_starts(text: &[u8]) -> Vec<u32> {
+    let ends = memchr::memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n"));
+    std::iter::once(0).chain(ends.map(|at| at as u32 + 1)).collect()
+}
+
+/// An error refuses the schema. A warning at most leaves the rules that it touches unevaluated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Severity {
+    Error,
+    Warning,
+}
+
+/// A fault in EXPRESS text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Diagnostic {
+    pub severity: Severity,
+    /// Stable, as `lint` prints it.
+    pub code: &'static str,
+    pub file: String,
+    pub schema: Option<Name>,
+    /// The top-level declaration that holds the fault.
+    pub declaration: Option<Name>,
+    pub line: usize,
+    pub column: usize,
+    pub message: String,
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}:{}:{}: {}", self.file, self.line, self.column, self.message)
+    }
+}

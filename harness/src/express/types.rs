@@ -1,0 +1,187 @@
+//! Data types (clause 8), resolved.
+
+use std::sync::Arc;
+
+use super::{AggregateKind, DefinedTypeId, DomainRule, EntityId, Formula, Interface, Location, Name, Schema};
+
+#[derive(Clone, Debug)]
+pub(crate) enum Type {
+    Integer,
+    Real,
+    Number,
+    Boolean,
+    Logical,
+    String(Option<Arc<Width>>),
+    Binary(Option<Arc<Width>>),
+    Entity(EntityId),
+    Defined(DefinedTypeId),
+    Aggregate(Arc<AggregateType>),
+    /// Also the type of an expression whose type is not known before it runs.
+    Generic,
+    GenericEntity,
+}
+
+#[derive(Debug)]
+pub(crate) struct Width {
+    pub width: Bound,
+    pub fixed: bool,
+}
+
+#[derive(Debug)]
+pub(crate) struct AggregateType {
+    pub kind: AggregateKind,
+    /// The index range of an ARRAY; the least and greatest size of the others.
+    pub lower: Bound,
+    pub upper: Bound,
+    pub optional: bool,
+    pub unique: bool,
+    pub element: Type,
+}
+
+#[derive(Debug)]
+pub(crate) enum Bound {
+    Fixed(i64),
+    Unbounded,
+    /// In an entity it may use SELF. In an algorithm it uses that algorithm's variables.
+    Computed(Box<Formula>),
+}
+
+impl Bound {
+    pub fn fixed(&self) -> Option<i64> {
+        match self {
+            Bound::Fixed(bound) => Some(*bound),
+            _ => None,
+        }
+    }
+}
+
+impl Type {
+    pub fn aggregate_of(kind: AggregateKind, element: Type) -> Type {
+        let (lower, upper) = (Bound::Fixed(0), Bound::Unbounded);
+        Type::Aggregate(Arc::new(AggregateType { kind, lower, upper, optional: false, unique: false, element }))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct DefinedType {
+    pub name: Name,
+    /// Its name in an exchange file: the one after AS, where the governing schema renames it.
+    pub exchange_name: Name,
+    pub location: Location,
+    pub interface: Interface,
+    pub underlying: Underlying,
+    pub where_rules: Vec<DomainRule>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Underlying {
+    Type(Type),
+    Select(Select),
+    Enumeration(Choices<Name>),
+}
+
+/// The items of a SELECT or an ENUMERATION.
+#[derive(Debug)]
+pub(crate) struct Choices<T> {
+    pub extensible: bool,
+    pub based_on: Option<DefinedTypeId>,
+    /// The items written in this declaration.
+    pub listed: Vec<T>,
+    /// The items that it has under the governing schema: its bases', its own, and those of the extensions seen.
+    pub items: Vec<T>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Select {
+    pub choices: Choices<NamedType>,
+    pub generic_entity: bool,
+    /// The entities among its items and those of the SELECTs in it, sorted. Their subtypes are members too.
+    pub entities: Vec<EntityId>,
+    /// Likewise the types that are not SELECTs, whose values Part 21 writes as typed parameters.
+    pub types: Vec<DefinedTypeId>,
+    /// The SELECTs in it at any depth, and the types that rename one.
+    pub nested: Vec<DefinedTypeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum NamedType {
+    Entity(EntityId),
+    Defined(DefinedTypeId),
+}
+
+/// A type with its defined types looked through.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Domain<'a> {
+    /// Never [`Type::Defined`].
+    Plain(&'a Type),
+    Select(DefinedTypeId, &'a Select),
+    Enumeration(DefinedTypeId, &'a Choices<Name>),
+}
+
+impl Schema {
+    pub fn domain<'a>(&'a self, value_type: &'a Type) -> Domain<'a> {
+        match value_type {
+            Type::Defined(id) => self.domain_of(*id),
+            plain => Domain::Plain(plain),
+        }
+    }
+
+    pub fn domain_of(&self, defined_type: DefinedTypeId) -> Domain<'_> {
+        let last = self.type_chain(defined_type).last().unwrap_or(defined_type);
+        match &self[last].underlying {
+            Underlying::Type(plain) => Domain::Plain(plain),
+            Underlying::Select(select) => Domain::Select(last, select),
+            Underlying::Enumeration(items) => Domain::Enumeration(last, items),
+        }
+    }
+
+    /// A defined type, then the one that it is defined as, and so on.
+    pub fn type_chain(&self, first: DefinedTypeId) -> impl Iterator<Item = DefinedTypeId> + '_ {
+        std::iter::successors(Some(first), |&id| match self[id].underlying {
+            Underlying::Type(Type::Defined(next)) => Some(next),
+            _ => None,
+        })
+    }
+
+    pub fn aggregate_type<'a>(&'a self, value_type: &'a Type) -> Option<&'a AggregateType> {
+        match self.domain(value_type) {
+            Domain::Plain(Type::Aggregate(aggregate)) => Some(aggregate),
+            _ => None,
+        }
+    }
+
+    /// The type as EXPRESS writes it.
+    pub fn describe(&self, value_type: &Type) -> String {
+        let bound = |bound: &Bound| match bound {
+            Bound::Fixed(bound) => bound.to_string(),
+            Bound::Unbounded => "?".to_owned(),
+            Bound::Computed(formula) => self.compact_text(formula.expression.location),
+        };
+        let sized = |name: &str, width: &Option<Arc<Width>>| match width {
+            Some(width) => format!("{name}({}){}", bound(&width.width), if width.fixed { " FIXED" } else { "" }),
+            None => name.to_owned(),
+        };
+        match value_type {
+            Type::Integer => "INTEGER".to_owned(),
+            Type::Real => "REAL".to_owned(),
+            Type::Number => "NUMBER".to_owned(),
+            Type::Boolean => "BOOLEAN".to_owned(),
+            Type::Logical => "LOGICAL".to_owned(),
+            Type::Generic => "GENERIC".to_owned(),
+            Type::GenericEntity => "GENERIC_ENTITY".to_owned(),
+            Type::String(width) => sized("STRING", width),
+            Type::Binary(width) => sized("BINARY", width),
+            Type::Entity(entity) => self[*entity].name.to_string(),
+            Type::Defined(defined_type) => self[*defined_type].name.to_string(),
+            Type::Aggregate(aggregate) => format!(
+                "{} [{}:{}] OF {}{}{}",
+                aggregate.kind.keyword(),
+                bound(&aggregate.lower),
+                bound(&aggregate.upper),
+                if aggregate.optional { "OPTIONAL " } else { "" },
+                if aggregate.unique { "UNIQUE " } else { "" },
+                self.describe(&aggregate.element)
+            ),
+        }
+    }
+}
