@@ -7,6 +7,8 @@ pub mod cli;
 mod express;
 mod files;
 mod part21;
+#[cfg(test)]
+mod seeded;
 mod suite;
 mod text;
 

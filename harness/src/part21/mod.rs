@@ -14,6 +14,8 @@ mod problem;
 mod record;
 mod runs;
 mod structure;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use document::Document;
 pub(crate) use problem::{Problem, ProblemKind};

@@ -220,6 +220,10 @@ impl Reader<'_> {
             self.parser.marker_statement(marker);
             return true;
         }
+        if marker.text().starts_with(self.source[self.parser.position..].trim_ascii_end()) {
+            // The text is cut inside the marker.
+            self.parser.position = self.source.len();
+        }
         let at_end = self.parser.at_end();
         if !self.parser.output.truncated {
             let offset = if at_end { self.source.trim_ascii_end().len() } else { self.parser.position };

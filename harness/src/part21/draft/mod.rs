@@ -1,5 +1,7 @@
 //! An exchange file that is owned and editable, for writers, mutators and planted faults.
 
+mod shuffle;
+mod spell;
 mod write;
 
 use super::{Document, Parameter};

@@ -94,7 +94,7 @@ impl Parser<'_> {
                 entry.part_count = 1;
             }
         }
-        self.expect(b';', "`;` at the end of the record")
+        self.semicolon()
     }
 
     fn complex_parts(&mut self) -> Parsed<u32> {

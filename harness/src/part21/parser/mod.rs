@@ -19,6 +19,7 @@ use rustc_hash::FxHashMap;
 pub(super) use cursor::Marker;
 pub(super) use instance::ScopeMark;
 pub(super) use recovery::find_statement;
+pub(super) use string::upper_half;
 
 use super::problem::{Form, Problem, Sighting};
 use super::record::{Entry, Keyword, Segment};
@@ -64,13 +65,15 @@ pub(super) struct Output<'a> {
 struct Fault {
     offset: usize,
     message: String,
+    /// All but the final `;` was read.
+    lacks_semicolon: bool,
 }
 
 type Parsed<T> = Result<T, Box<Fault>>;
 
 #[cold]
 fn fault<T>(offset: usize, message: impl Into<String>) -> Parsed<T> {
-    Err(Box::new(Fault { offset, message: message.into() }))
+    Err(Box::new(Fault { offset, message: message.into(), lacks_semicolon: false }))
 }
 
 impl<'a> Parser<'a> {
@@ -130,6 +133,12 @@ impl<'a> Parser<'a> {
         id
     }
 
+    #[inline]
+    fn semicolon(&mut self) -> Parsed<()> {
+        self.expect(b';', "`;` at the end of the record")
+            .map_err(|fault| Box::new(Fault { lacks_semicolon: true, ..*fault }))
+    }
+
     /// The fault of finding something else at the current position.
     #[cold]
     fn expected<T>(&self, what: &str) -> Parsed<T> {
@@ -156,8 +165,5 @@ impl<'a> Parser<'a> {
 
 /// As much of a token as a message shows.
 pub(super) fn excerpt(token: &str) -> Cow<'_, str> {
-    match token.char_indices().nth(48) {
-        Some((end, _)) => Cow::Owned(format!("{}...", &token[..end])),
-        None => Cow::Borrowed(token),
-    }
+    crate::text::shortened(token, 48)
 }

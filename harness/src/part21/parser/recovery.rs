@@ -4,7 +4,6 @@
 //! record's name for a member. So the statement is scanned again from its start, for anything that can only open another.
 
 use super::cursor::{Marker, end_of_word, is_name_byte};
-use super::string::UNCLOSED_STRING;
 use super::{Fault, Parser};
 use crate::part21::problem::Problem;
 
@@ -38,16 +37,16 @@ impl Parser<'_> {
         let (resume, doubtful_string) = self.next_statement(start);
         let text = self.source[start..resume].trim_ascii_end();
         let end = start + text.len();
-        let overran = fault.offset >= resume || fault.message == UNCLOSED_STRING;
-        self.output.truncated |= resume == self.bytes.len() && !text.ends_with(';');
+        let overran = fault.offset >= resume;
+        self.output.truncated |= resume == self.bytes.len() && (overran || !text.ends_with(';'));
         let problem = match doubtful_string {
             Some(opening) if overran && self.output.truncated => {
                 Problem::syntax(opening, "the file ends inside this string: it is truncated")
             }
-            Some(opening) if overran => Problem::syntax(opening, UNCLOSED_STRING),
+            Some(opening) if overran => Problem::syntax(opening, "this string is not closed: an apostrophe is missing"),
             _ if !overran => Problem::syntax(fault.offset, fault.message),
             _ if self.output.truncated => Problem::syntax(end, "the file ends inside this record: it is truncated"),
-            _ if text.ends_with(')') && fault.message.contains("`;`") => {
+            _ if text.ends_with(')') && fault.lacks_semicolon => {
                 Problem::syntax(end, "a semicolon is missing: this record does not end with `;`")
             }
             _ => Problem::syntax(end, "this record is not finished where the next begins: `);` is missing"),

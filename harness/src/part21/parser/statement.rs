@@ -21,7 +21,7 @@ impl Parser<'_> {
         self.attempt(|parser| {
             let first_slot = parser.slot_count() + 1;
             let count = parser.parenthesised(None, 0)?;
-            parser.expect(b';', "`;` after DATA(...)")?;
+            parser.semicolon()?;
             Ok(parser.values(first_slot, count))
         })
     }
@@ -32,7 +32,7 @@ impl Parser<'_> {
         let part = self.attempt(|parser| {
             let first_slot = parser.slot_count();
             parser.part("a header entity or `ENDSEC;`")?;
-            parser.expect(b';', "`;` at the end of the header entity")?;
+            parser.semicolon()?;
             Ok(Part::from_view(&parser.output.segment.part(parser.source, first_slot).0, &parser.output.keywords))
         });
         let written = || self.source[start..self.end_of_run(start, is_name_byte)].to_ascii_uppercase();
@@ -59,7 +59,7 @@ impl Parser<'_> {
                 parser.expect(b'}', "`}` at the end of the tag")?;
                 count += 1;
             }
-            parser.expect(b';', "`;` at the end of the anchor")?;
+            parser.semicolon()?;
             Ok((name, parser.values(first_slot, count)))
         })
     }
@@ -77,7 +77,7 @@ impl Parser<'_> {
                 return parser.expected("a URI between `<` and `>`");
             }
             parser.resource()?;
-            parser.expect(b';', "`;` at the end of the reference")
+            parser.semicolon()
         });
         name
     }

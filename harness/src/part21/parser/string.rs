@@ -8,8 +8,6 @@ use crate::part21::WRITTEN_STRING_LIMIT;
 use crate::part21::problem::Form;
 use crate::part21::record::Slot;
 
-pub(super) const UNCLOSED_STRING: &str = "this string is not closed: an apostrophe is missing";
-
 impl Parser<'_> {
     #[inline(always)]
     pub(super) fn string(&mut self) -> Parsed<Slot> {
@@ -36,7 +34,7 @@ impl Parser<'_> {
             self.output.segment.decoded.push_str(&self.source[self.position..at]);
             self.position = at;
             match self.bytes.get(at) {
-                None => return fault(opening, UNCLOSED_STRING),
+                None => return self.expected("the apostrophe that closes the string"),
                 Some(b'\\') => self.directive(&mut page)?,
                 Some(b'\'') if self.eat_exact("''") => self.decoded('\''),
                 Some(b'\'') => break,
@@ -144,7 +142,7 @@ fn stands_for_itself(byte: u8) -> bool {
 }
 
 /// The character 128 places above `byte` in the part of ISO 8859 that a page letter names.
-fn upper_half(page: u8, byte: u8) -> Option<char> {
+pub(in crate::part21) fn upper_half(page: u8, byte: u8) -> Option<char> {
     if !(b' '..=b'~').contains(&byte) {
         return None;
     }

@@ -1,0 +1,42 @@
+//! Changes of names and order, which leave the meaning of a draft alone.
+
+use arbitrary::Unstructured;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Draft;
+use super::spell::Dice;
+
+/// The first name and the step of each numbering. All stay below 2^31 for a million instances: the standard sets no
+/// size for names, so a reader may have a limit of its own.
+const NUMBERINGS: [(u64, u64); 4] = [(1, 1), (10, 10), (1_000, 7), (2_000_000_000, 3)];
+
+impl Draft {
+    /// Gives the instances other names. A dangling reference stays dangling, and a name used twice is still used twice.
+    pub fn renumber(&mut self, choices: &mut Unstructured<'_>) {
+        let mut dice = Dice(choices);
+        let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
+        self.visit_names(&mut |name| names.extend(seen.insert(*name).then_some(*name)));
+        let (first, step) = NUMBERINGS[dice.below(NUMBERINGS.len())];
+        shuffle(&mut names, &mut dice);
+        let renamed: FxHashMap<u64, u64> = names.into_iter().zip((0..).map(|index| first + index * step)).collect();
+        self.visit_names(&mut |name| *name = renamed[name]);
+    }
+
+    /// Puts the records in another order. Members of lists stay, since only a schema knows which are sets.
+    pub fn reorder(&mut self, choices: &mut Unstructured<'_>) {
+        shuffle(&mut self.records, &mut Dice(choices));
+    }
+
+    fn visit_names(&mut self, visit: &mut impl FnMut(&mut u64)) {
+        for record in &mut self.records {
+            visit(&mut record.name);
+            record.parts.iter_mut().flat_map(|part| &mut part.values).for_each(|value| value.visit_references(visit));
+        }
+    }
+}
+
+fn shuffle<T>(items: &mut [T], dice: &mut Dice<'_, '_>) {
+    for last in (1..items.len()).rev() {
+        items.swap(last, dice.below(last + 1));
+    }
+}

@@ -1,0 +1,208 @@
+//! The other legal spellings of a draft, steered by a seed or a fuzzer. Each reads back as the same draft, without a warning.
+
+use std::fmt::Display;
+
+use arbitrary::Unstructured;
+
+use super::Draft;
+use super::write::{Speller, StringText};
+use crate::part21::WRITTEN_STRING_LIMIT;
+use crate::part21::parser::upper_half;
+
+const LINE_ENDS: [&str; 3] = ["\n", "\r\n", "\r"];
+const SPACES: [&str; 3] = [" ", "  ", "        "];
+const PRINT_DIRECTIVES: [&str; 2] = [r"\N\", r"\F\"];
+const COMMENTS: [&str; 8] =
+    ["/**/", "/* note */", "/***/", "/*/ */", "/* it's */", "/* #1=A('x'); */", "/* ENDSEC; */", r"/* C:\X2\ /* ( */"];
+
+impl Draft {
+    /// The same file as [`Draft::write`] gives, with other separators, line breaks, escapes and spellings of numbers.
+    /// Once `choices` run out, the rest is written plainly.
+    pub fn write_spelled(&self, choices: &mut Unstructured<'_>) -> String {
+        let mut dice = Dice(choices);
+        let (line_end, rates) = (dice.pick(&LINE_ENDS), Rates::new(&mut dice));
+        let mut speller = Varied { text: String::new(), dice, line_end, rates };
+        speller.file(self);
+        speller.text
+    }
+}
+
+/// How often each liberty is taken, in 256ths. Many are zero in any one file, so that a failure points at few of them.
+struct Rates {
+    spaces: u8,
+    comments: u8,
+    print_directives: u8,
+    joined_lines: u8,
+    broken_tokens: u8,
+    numbers: u8,
+    escapes: u8,
+}
+
+impl Rates {
+    fn new(dice: &mut Dice<'_, '_>) -> Self {
+        let mut rate = || dice.pick(&[0, 0, 24, 160]);
+        Self {
+            spaces: rate(),
+            comments: rate() / 2,
+            print_directives: rate() / 8,
+            joined_lines: rate(),
+            broken_tokens: rate() / 2,
+            numbers: rate(),
+            escapes: rate(),
+        }
+    }
+}
+
+struct Varied<'a, 'data> {
+    text: String,
+    dice: Dice<'a, 'data>,
+    line_end: &'static str,
+    rates: Rates,
+}
+
+impl Speller for Varied<'_, '_> {
+    fn token(&mut self, token: impl Display) {
+        if !self.text.is_empty() {
+            self.separators();
+        }
+        self.breakable(&token.to_string());
+    }
+
+    fn end_statement(&mut self) {
+        if !self.dice.chance(self.rates.joined_lines) {
+            self.text.push_str(self.line_end);
+        }
+    }
+
+    fn name(&mut self, name: u64) {
+        let zeros = self.zeros();
+        self.token(format_args!("#{zeros}{name}"));
+    }
+
+    fn integer(&mut self, integer: i64) {
+        let (sign, zeros) = (self.sign(integer < 0), self.zeros());
+        self.token(format_args!("{sign}{zeros}{}", integer.unsigned_abs()));
+    }
+
+    /// Moves the point through the shortest exact digits, and lets the exponent make up for it.
+    fn real(&mut self, real: f64) {
+        let scientific = format!("{:E}", real.abs()).replace('.', "");
+        let parts = scientific.split_once('E').and_then(|(digits, power)| Some((digits, power.parse::<i64>().ok()?)));
+        let Some((digits, power)) = parts.filter(|_| self.dice.chance(self.rates.numbers)) else {
+            return self.token(super::Value::Real(real));
+        };
+        let (leading, trailing) = (self.zeros(), self.zeros());
+        let digits = format!("{leading}{digits}{trailing}");
+        let (whole, fraction) = digits.split_at(1 + self.dice.below(digits.len()));
+        let power = power + 1 + leading.len() as i64 - whole.len() as i64;
+        let mut text = format!("{}{whole}.{fraction}", self.sign(real.is_sign_negative()));
+        if power != 0 || self.dice.chance(128) {
+            text += &format!("E{}{}{}", self.sign(power < 0), self.zeros(), power.abs());
+        }
+        self.token(text);
+    }
+
+    fn string(&mut self, text: &str) {
+        let mut written = String::from('\'');
+        let mut page = b'A';
+        for character in text.chars() {
+            if self.dice.chance(self.rates.print_directives) {
+                written += self.dice.pick(&PRINT_DIRECTIVES);
+            }
+            written += &self.character(character, &mut page);
+        }
+        written.push('\'');
+        if written.len() > WRITTEN_STRING_LIMIT || self.rates.escapes == 0 {
+            return self.token(StringText(text));
+        }
+        self.token(written);
+    }
+}
+
+impl Varied<'_, '_> {
+    fn separators(&mut self) {
+        if self.dice.chance(self.rates.spaces) {
+            self.text += if self.dice.chance(64) { self.line_end } else { self.dice.pick(&SPACES) };
+        }
+        if self.dice.chance(self.rates.comments) {
+            let comment = self.dice.pick(&COMMENTS);
+            self.breakable(comment);
+        }
+        if self.dice.chance(self.rates.print_directives) {
+            self.text += self.dice.pick(&PRINT_DIRECTIVES);
+        }
+    }
+
+    /// Line breaks are no part of the exchange structure, so one may fall anywhere.
+    fn breakable(&mut self, token: &str) {
+        let cut = if self.dice.chance(self.rates.broken_tokens) { self.dice.below(token.len()) } else { 0 };
+        match token.split_at_checked(cut) {
+            Some((front, back)) if cut > 0 => self.text.extend([front, self.line_end, back]),
+            _ => self.text += token,
+        }
+    }
+
+    /// One of the ways to write the character. `page` is the part of ISO 8859 that `\S\` uses so far in this string.
+    fn character(&mut self, character: char, page: &mut u8) -> String {
+        let code = u32::from(character);
+        match character {
+            ' '..='~' if self.dice.chance(self.rates.escapes / 4) => {}
+            '\'' | '\\' => return [character; 2].iter().collect(),
+            ' '..='~' => return character.to_string(),
+            _ => {}
+        }
+        let way = self.dice.below(4);
+        if way == 1
+            && let Some((letter, base)) = find_in_pages(character, *page)
+        {
+            let switch = if letter == *page { String::new() } else { format!(r"\P{}\", char::from(letter)) };
+            *page = letter;
+            return format!(r"{switch}\S\{}", char::from(base));
+        }
+        match (way, code) {
+            (2, ..0x100) => format!(r"\X\{code:02X}"),
+            (..3, ..0x10000) => format!(r"\X2\{code:04X}\X0\"),
+            _ => format!(r"\X4\{code:08X}\X0\"),
+        }
+    }
+
+    fn sign(&mut self, negative: bool) -> &'static str {
+        match negative {
+            true => "-",
+            false if self.dice.chance(self.rates.numbers) => "+",
+            false => "",
+        }
+    }
+
+    fn zeros(&mut self) -> &'static str {
+        if self.dice.chance(self.rates.numbers) {
+            self.dice.pick(&["0", "00", "000", "00000000000000000000"])
+        } else {
+            ""
+        }
+    }
+}
+
+/// The page letter and the basic character with which `\S\` writes `character`, preferring the current page.
+fn find_in_pages(character: char, current: u8) -> Option<(u8, u8)> {
+    let mut places =
+        std::iter::once(current).chain(b'A'..=b'I').flat_map(|page| (b' '..=b'~').map(move |base| (page, base)));
+    places.find(|&(page, base)| upper_half(page, base) == Some(character))
+}
+
+/// Choices that fall on the first, plainest alternative when the data has run out.
+pub(super) struct Dice<'a, 'data>(pub &'a mut Unstructured<'data>);
+
+impl Dice<'_, '_> {
+    pub fn below(&mut self, count: usize) -> usize {
+        self.0.choose_index(count).unwrap_or(0)
+    }
+
+    fn pick<T: Copy>(&mut self, alternatives: &[T]) -> T {
+        alternatives[self.below(alternatives.len())]
+    }
+
+    fn chance(&mut self, in_256: u8) -> bool {
+        in_256 > 0 && self.0.arbitrary::<u8>().unwrap_or(0) > u8::MAX - in_256
+    }
+}
