@@ -7,6 +7,7 @@ pub mod cli;
 mod express;
 mod files;
 mod part21;
+mod population;
 #[cfg(test)]
 mod seeded;
 mod suite;

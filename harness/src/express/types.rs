@@ -55,6 +55,34 @@ impl Bound {
     }
 }
 
+impl Width {
+    /// What is wrong with the length of a string or binary, as the rest of a sentence about its attribute.
+    pub fn fault(&self, limit: i64, text: &str, unit: &str) -> Option<String> {
+        let length = text.chars().count() as i64;
+        let demand = if self.fixed { "exactly" } else { "at most" };
+        (length > limit || (self.fixed && length != limit))
+            .then(|| format!("has {length} {unit}, but needs {demand} {limit}"))
+    }
+}
+
+impl AggregateKind {
+    /// What is wrong with the size of an aggregate, as the rest of a sentence about its attribute.
+    pub fn size_fault(self, size: usize, lower: Option<i64>, upper: Option<i64>) -> Option<String> {
+        let (least, most) = match (self, lower.map(i128::from), upper.map(i128::from)) {
+            (AggregateKind::Array, Some(lower), Some(upper)) => (upper - lower + 1, upper - lower + 1),
+            (AggregateKind::Array, ..) => return None,
+            (_, lower, upper) => (lower.unwrap_or(0), upper.unwrap_or(i128::MAX)),
+        };
+        let demand = match size as i128 {
+            size if (least..=most).contains(&size) => return None,
+            _ if least == most => format!("exactly {least}"),
+            size if size < least => format!("at least {least}"),
+            _ => format!("at most {most}"),
+        };
+        Some(format!("has {size} member{}, but needs {demand}", if size == 1 { "" } else { "s" }))
+    }
+}
+
 impl Type {
     pub fn aggregate_of(kind: AggregateKind, element: Type) -> Type {
         let (lower, upper) = (Bound::Fixed(0), Bound::Unbounded);

@@ -1,0 +1,202 @@
+//! Gives each record its entities and each parameter its type, and reports what does not fit.
+//!
+//! A value that does not fit is marked as flawed, and a record that does not fit as broken. Rules that would read them
+//! are then not judged, so that one fault gives one finding.
+
+mod names;
+mod shapes;
+mod values;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Instance, InstanceId, Population};
+use crate::express::{self, AttributeId, DefinedTypeId, Name, Schema};
+use crate::part21::{Document, Parameter, Parameters};
+use names::Names;
+use shapes::Shapes;
+
+/// How many records one thread binds at a time.
+const CHUNK_SIZE: usize = 4096;
+
+/// A record or a value that the schema does not allow.
+#[derive(Clone, Debug)]
+pub(crate) struct Fault {
+    pub kind: FaultKind,
+    pub instance: InstanceId,
+    /// The declaration that the value breaks, where one attribute is at fault.
+    pub attribute: Option<AttributeId>,
+    pub message: String,
+    /// A larger schema that includes this one might allow it.
+    pub depends_on_schema: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FaultKind {
+    Entity,
+    Attribute,
+    Reference,
+    /// Part 21 forbids the form, but nothing is lost.
+    Tolerated,
+    /// No fault of the file: the value lies in another one, which is not opened.
+    External,
+}
+
+impl Population {
+    /// An instance for each record, in the same order, with the faults in the order of their instances.
+    pub fn bind(schema: Arc<Schema>, document: &Document) -> (Population, Vec<Fault>) {
+        let binder = Binder::new(&schema, document);
+        let bind_chunk = |chunk: usize| {
+            let mut notes = Notes::default();
+            let records = chunk * CHUNK_SIZE..document.len().min((chunk + 1) * CHUNK_SIZE);
+            (records.map(|index| binder.instance(InstanceId::new(index), &mut notes)).collect::<Vec<_>>(), notes)
+        };
+        let chunks: Vec<_> = match document.len().div_ceil(CHUNK_SIZE) {
+            0 | 1 => vec![bind_chunk(0)],
+            count => (0..count).into_par_iter().map(bind_chunk).collect(),
+        };
+        let mut population = Population::new(Arc::clone(&schema), Vec::with_capacity(document.len()));
+        let mut faults = Vec::new();
+        for (instances, notes) in chunks {
+            population.instances.extend(instances);
+            faults.extend(notes.faults);
+            notes.unknown_uses.iter().for_each(|target| population.unknown_users.grow_and_insert(target.index()));
+        }
+        (population, faults)
+    }
+}
+
+struct Binder<'a> {
+    schema: &'a Schema,
+    document: &'a Document,
+    names: Names,
+    shapes: Shapes,
+    /// By keyword: its text in lower case, and the type of that name.
+    keywords: Vec<std::sync::OnceLock<(Name, Option<DefinedTypeId>)>>,
+}
+
+#[derive(Default)]
+struct Notes {
+    faults: Vec<Fault>,
+    /// The targets of references whose roles are not known.
+    unknown_uses: Vec<InstanceId>,
+}
+
+impl Notes {
+    fn fault(&mut self, kind: FaultKind, instance: InstanceId, message: String, depends_on_schema: bool) {
+        self.faults.push(Fault { kind, instance, attribute: None, message, depends_on_schema });
+    }
+}
+
+impl<'a> Binder<'a> {
+    fn new(schema: &'a Schema, document: &'a Document) -> Self {
+        let keywords = (0..document.keyword_count()).map(|_| Default::default()).collect();
+        Binder { schema, document, names: Names::new(document), shapes: Shapes::new(schema, document), keywords }
+    }
+
+    fn keyword(&self, keyword: crate::part21::Keyword) -> (Name, Option<DefinedTypeId>) {
+        let text = self.document.keyword(keyword);
+        *self.keywords[keyword.index()].get_or_init(|| (express::name(text), self.schema.type_named(text)))
+    }
+
+    fn instance(&self, id: InstanceId, notes: &mut Notes) -> Instance {
+        let record = self.document.record(id.index());
+        let shape = self.shapes.of(id);
+        let slots = &self.schema[shape.layout].slots;
+        let mut instance = Instance::new(record.name(), shape.layout, vec![Default::default(); slots.len()]);
+        if let Some(first) = self.names.earlier_holder(record.name(), id) {
+            let line = self.document.position(self.document.record(first.index()).offset()).0;
+            notes.fault(
+                FaultKind::Reference,
+                id,
+                format!("the name #{} is already used on line {line}", record.name()),
+                false,
+            );
+            return self.unreadable(id, instance, notes);
+        }
+        if let Some((kind, message)) = &shape.fault {
+            notes.fault(*kind, id, message.clone(), *kind == FaultKind::Entity);
+            instance.is_broken = *kind == FaultKind::Entity;
+        }
+        if shape.parts.is_empty() {
+            return self.unreadable(id, instance, notes);
+        }
+        for (part, (entity, range)) in record.parts().zip(&shape.parts) {
+            if part.parameters().len() != range.len() {
+                notes.fault(
+                    FaultKind::Attribute,
+                    id,
+                    self.count_message(*entity, &slots[range.clone()], part.parameters().len()),
+                    false,
+                );
+                return self.unreadable(id, instance, notes);
+            }
+        }
+        for (part, (_, range)) in record.parts().zip(&shape.parts) {
+            for (parameter, index) in part.parameters().zip(range.clone()) {
+                let (value, is_flawed) = self.slot(id, &slots[index], parameter, notes);
+                instance.values[index] = value;
+                instance.flaws |= if is_flawed { super::flaw_bit(index) } else { 0 };
+            }
+        }
+        instance
+    }
+
+    fn count_message(&self, entity: express::EntityId, slots: &[express::Slot], given: usize) -> String {
+        let names: Vec<_> = slots.iter().map(|slot| self.schema[slot.attribute].name.as_str()).collect();
+        let expected = match names.len() {
+            0 => "no attribute".to_owned(),
+            1 => format!("1 attribute ({})", names[0]),
+            count => format!("{count} attributes ({})", names.join(", ")),
+        };
+        format!("{} has {expected}, but the record gives {given}", self.schema[entity].name)
+    }
+
+    /// Keeps of a record only which instances it mentions.
+    fn unreadable(&self, id: InstanceId, instance: Instance, notes: &mut Notes) -> Instance {
+        let record = self.document.record(id.index());
+        if record.is_damaged() {
+            let mentions = self.document.record_text(id.index()).split('#').skip(2);
+            let names = mentions.filter_map(|rest| rest.split(|it: char| !it.is_ascii_digit()).next()?.parse().ok());
+            notes.unknown_uses.extend(names.filter_map(|name| self.names.get(name)));
+        }
+        for part in record.parts() {
+            self.note_unknown_uses(id, part.parameters(), notes);
+        }
+        Instance { flaws: u32::MAX, is_broken: true, ..instance }
+    }
+
+    fn note_unknown_uses(&self, id: InstanceId, parameters: Parameters<'_>, notes: &mut Notes) {
+        parameters.for_each(|parameter| self.note_unknown_use(id, parameter, notes));
+    }
+
+    fn note_unknown_use(&self, id: InstanceId, parameter: Parameter<'_>, notes: &mut Notes) {
+        match parameter {
+            Parameter::Reference(name) => match self.names.get(name) {
+                Some(target) => notes.unknown_uses.push(target),
+                None => self.note_missing(id, name, "the record", notes),
+            },
+            Parameter::List(inner) | Parameter::Typed(_, inner) => self.note_unknown_uses(id, inner, notes),
+            _ => {}
+        }
+    }
+
+    fn note_missing(&self, id: InstanceId, name: u64, holder: &str, notes: &mut Notes) {
+        if self.document.is_external(name) {
+            notes.fault(
+                FaultKind::External,
+                id,
+                format!("{holder} refers to #{name}, which lies in another file"),
+                false,
+            );
+        } else if !self.document.is_truncated() {
+            notes.fault(
+                FaultKind::Reference,
+                id,
+                format!("{holder} refers to #{name}, which the file does not have"),
+                false,
+            );
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! From the keywords of a record to its layout, worked out once for each combination that a file has.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::FaultKind;
+use crate::express::{EntityId, LayoutId, Schema};
+use crate::part21::{Document, Keyword};
+use crate::population::InstanceId;
+
+/// For how many distinct unknown keywords a near name is sought. A file of another schema has hundreds.
+const SUGGESTION_LIMIT: usize = 20;
+
+pub(super) struct Shape {
+    pub layout: LayoutId,
+    /// For each part as written, its entity and the slots that it fills. Empty where the values cannot be placed.
+    pub parts: Vec<(EntityId, Range<usize>)>,
+    pub fault: Option<(FaultKind, String)>,
+    /// Whether an attribute that holds it can be judged: not if its entity is unknown or not imported.
+    pub is_known: bool,
+}
+
+pub(super) struct Shapes {
+    shapes: Vec<Shape>,
+    by_record: Vec<u32>,
+    unknown_count: usize,
+}
+
+impl Shapes {
+    pub fn new(schema: &Schema, document: &Document) -> Self {
+        let mut shapes = Shapes { shapes: Vec::new(), by_record: Vec::with_capacity(document.len()), unknown_count: 0 };
+        let mut simple = vec![None; document.keyword_count()];
+        let mut complex: FxHashMap<Vec<Keyword>, u32> = FxHashMap::default();
+        for (index, record) in document.records().enumerate() {
+            let mut add = |keywords: &[Keyword]| {
+                let names: Vec<_> = keywords.iter().map(|&keyword| document.keyword(keyword)).collect();
+                let shape = shapes.shape(schema, &names, record.is_complex());
+                shapes.push(shape)
+            };
+            let mut keywords = record.parts().map(|part| part.keyword());
+            let shape = if record.is_complex() && !record.is_damaged() {
+                *complex.entry(keywords.collect()).or_insert_with_key(|keywords| add(keywords))
+            } else if let Some(keyword) = keywords.next() {
+                *simple[keyword.index()].get_or_insert_with(|| add(&[keyword]))
+            } else {
+                shapes.push(damaged(schema, document.record_text(index)))
+            };
+            shapes.by_record.push(shape);
+        }
+        shapes
+    }
+
+    pub fn of(&self, id: InstanceId) -> &Shape {
+        &self.shapes[self.by_record[id.index()] as usize]
+    }
+
+    fn push(&mut self, shape: Shape) -> u32 {
+        self.shapes.push(shape);
+        self.shapes.len() as u32 - 1
+    }
+
+    fn shape(&mut self, schema: &Schema, names: &[&str], is_complex: bool) -> Shape {
+        let entities: Vec<_> = names.iter().filter_map(|name| schema.entity_named(name)).collect();
+        let layout = schema.layout(&entities);
+        let unplaced =
+            |message| Shape { layout, parts: Vec::new(), fault: Some((FaultKind::Entity, message)), is_known: false };
+        if let Some(unknown) = names.iter().find(|name| schema.entity_named(name).is_none()) {
+            return unplaced(self.unknown_message(schema, unknown));
+        }
+        let all_parts = &schema[layout].parts;
+        let parts = if is_complex {
+            let times_written = |entity| entities.iter().filter(|&&written| written == entity).count();
+            if let Some((entity, _)) = all_parts.iter().find(|(entity, _)| times_written(*entity) != 1) {
+                let fault = if times_written(*entity) == 0 { "lacks its supertype" } else { "repeats" };
+                return unplaced(format!("the complex instance {fault} {}", schema[*entity].name));
+            }
+            entities.iter().flat_map(|entity| all_parts.iter().find(|(part, _)| part == entity)).cloned().collect()
+        } else {
+            vec![(entities[0], 0..schema[layout].slots.len())]
+        };
+        let is_sorted =
+            names.is_sorted() || entities.is_sorted_by_key(|&it| schema[it].exchange_name.to_ascii_uppercase());
+        let disorder = || {
+            (
+                FaultKind::Tolerated,
+                "ISO 10303-21 writes the parts of a complex instance in alphabetical order".to_owned(),
+            )
+        };
+        let fault = schema[layout].fault.clone().map(|message| (FaultKind::Entity, message));
+        Shape { layout, parts, is_known: fault.is_none(), fault: fault.or_else(|| (!is_sorted).then(disorder)) }
+    }
+
+    fn unknown_message(&mut self, schema: &Schema, name: &str) -> String {
+        self.unknown_count += 1;
+        let candidates =
+            schema.entities.iter().filter(|it| it.interface.is_visible() && it.name.len().abs_diff(name.len()) <= 2);
+        let nearest = (self.unknown_count <= SUGGESTION_LIMIT)
+            .then(|| crate::text::nearest(name, candidates.map(|entity| entity.exchange_name.as_str())))
+            .flatten();
+        let hint = nearest.map(|nearest| format!("; the nearest name is {nearest}")).unwrap_or_default();
+        format!("{} has no entity {}{hint}", schema.name, name.to_ascii_lowercase())
+    }
+}
+
+/// A record that was lost to a syntax fault still counts as an instance of the entity that it starts with.
+fn damaged(schema: &Schema, text: &str) -> Shape {
+    let keyword = text.split_once('=').and_then(|(_, rest)| rest.split_once('(')).map(|(keyword, _)| keyword.trim());
+    let entity = keyword.and_then(|keyword| schema.entity_named(keyword));
+    Shape { layout: schema.layout(entity.as_slice()), parts: Vec::new(), fault: None, is_known: false }
+}

@@ -1,0 +1,296 @@
+//! One parameter against the type of its attribute (ISO 10303-21, 12.1).
+
+use super::{Binder, Fault, FaultKind, Notes};
+use crate::express::{AggregateType, AttributeId, DefinedTypeId, Domain, Logical, Select, Slot, Type, Width};
+use crate::part21::{Parameter, Parameters};
+use crate::population::{Aggregate, InstanceId, Tag, Value};
+
+/// The attribute being bound.
+struct Site<'n> {
+    instance: InstanceId,
+    declaration: AttributeId,
+    notes: &'n mut Notes,
+    is_flawed: bool,
+    /// One finding for each attribute is enough, however many of its members are wrong.
+    is_reported: bool,
+}
+
+impl Binder<'_> {
+    /// The value, and whether it is flawed.
+    pub(super) fn slot(
+        &self,
+        instance: InstanceId,
+        slot: &Slot,
+        parameter: Parameter<'_>,
+        notes: &mut Notes,
+    ) -> (Value, bool) {
+        let mut site = Site { instance, declaration: slot.attribute, notes, is_flawed: false, is_reported: false };
+        let mut value = Value::Indeterminate;
+        match (&parameter, slot.is_derived) {
+            (Parameter::Derived, true) => {}
+            (Parameter::Unset, false) if slot.optional => {}
+            (_, true) => {
+                self.report(
+                    &mut site,
+                    false,
+                    format!("is derived in this instance, so it is written *, not {}", self.show(&parameter)),
+                );
+                self.note_unknown_use(instance, parameter, site.notes);
+            }
+            (Parameter::Derived, false) => {
+                self.flaw(&mut site, false, "is written *, but no entity of this instance derives it".to_owned());
+            }
+            (Parameter::Unset, false) => {
+                if self.schema[slot.attribute].is_optional() {
+                    let mut declarations = slot.declarations.iter().copied();
+                    site.declaration =
+                        declarations.find(|&it| !self.schema[it].is_optional()).unwrap_or(slot.attribute);
+                }
+                self.flaw(&mut site, false, "is not OPTIONAL, but has no value".to_owned());
+            }
+            _ => value = self.declared_value(slot, parameter, &mut site),
+        }
+        (value, site.is_flawed)
+    }
+
+    /// The original's type decides how a value is written. Each redeclaration then narrows it.
+    fn declared_value(&self, slot: &Slot, parameter: Parameter<'_>, site: &mut Site) -> Value {
+        let original = &self.schema[slot.attribute].value_type;
+        let mut value = self.value(parameter.clone(), original, site);
+        for &declaration in slot.declarations.iter().filter(|&&declaration| declaration != slot.attribute) {
+            if !site.is_flawed {
+                site.declaration = declaration;
+                let narrowed = self.narrowed(parameter.clone(), original, &self.schema[declaration].value_type, site);
+                value = if site.is_flawed { value } else { narrowed };
+            }
+        }
+        value
+    }
+
+    fn narrowed(&self, parameter: Parameter<'_>, original: &Type, narrower: &Type, site: &mut Site) -> Value {
+        match (parameter, self.schema.domain(original), self.schema.domain(narrower)) {
+            (
+                Parameter::List(members),
+                Domain::Plain(Type::Aggregate(original)),
+                Domain::Plain(Type::Aggregate(aggregate)),
+            ) => {
+                let member =
+                    |member, site: &mut Site| self.narrowed(member, &original.element, &aggregate.element, site);
+                self.aggregate(members, aggregate, site, member).tagged(tag_of(narrower))
+            }
+            (typed @ Parameter::Typed(..), Domain::Select(..), Domain::Plain(_) | Domain::Enumeration(..)) => {
+                let value = self.value(typed.clone(), original, site);
+                let Type::Defined(narrower_id) = *narrower else { return value };
+                let related = |member| self.specializes(member, narrower_id) || self.specializes(narrower_id, member);
+                match (value.tag().get(), typed) {
+                    (Some(member), Parameter::Typed(_, mut inner)) if related(member) => {
+                        let tag = Tag::of(if self.specializes(member, narrower_id) { member } else { narrower_id });
+                        inner.next().map_or(value, |inner| self.value(inner, narrower, site).tagged(tag))
+                    }
+                    (_, typed) => self.mismatch(typed, narrower, site),
+                }
+            }
+            (parameter @ (Parameter::Reference(_) | Parameter::Typed(..)), ..)
+            | (parameter, _, Domain::Plain(_) | Domain::Enumeration(..)) => self.value(parameter, narrower, site),
+            // A plain type narrowed to a SELECT: the value does not say which member it is.
+            (parameter, _, Domain::Select(..)) => self.value(parameter, original, site),
+        }
+    }
+
+    fn value(&self, parameter: Parameter<'_>, declared: &Type, site: &mut Site) -> Value {
+        let tag = tag_of(declared);
+        match (self.schema.domain(declared), parameter) {
+            (domain, Parameter::Reference(name)) => self.reference(name, declared, domain, site),
+            (_, Parameter::External) => {
+                let message = format!("{} has a value that lies outside the file", self.schema[site.declaration].name);
+                site.notes.fault(FaultKind::External, site.instance, message, false);
+                site.is_flawed = true;
+                Value::Indeterminate
+            }
+            (Domain::Plain(Type::Real | Type::Number), Parameter::Real(real)) => Value::Real(real, tag),
+            (Domain::Plain(Type::Integer | Type::Number), Parameter::Integer(integer)) => Value::Integer(integer, tag),
+            (Domain::Plain(Type::Real), Parameter::Integer(integer)) => {
+                self.report(
+                    site,
+                    false,
+                    format!("is a REAL, but has the integer {integer}; a real needs its point: {integer}."),
+                );
+                Value::Real(integer as f64, tag)
+            }
+            (Domain::Plain(Type::String(width)), Parameter::String(text)) => {
+                self.check_width(width.as_deref(), text, "characters", site);
+                Value::String(text.into(), tag)
+            }
+            (Domain::Plain(Type::Binary(width)), Parameter::Binary(bits)) => {
+                self.check_width(width.as_deref(), bits, "bits", site);
+                Value::Binary(bits.into(), tag)
+            }
+            (Domain::Plain(logical @ (Type::Boolean | Type::Logical)), Parameter::Enumeration(keyword)) => {
+                match (self.document.keyword(keyword), logical) {
+                    ("T", _) => Value::Logical(Logical::True, tag),
+                    ("F", _) => Value::Logical(Logical::False, tag),
+                    ("U", Type::Logical) => Value::Logical(Logical::Unknown, tag),
+                    _ => self.mismatch(Parameter::Enumeration(keyword), declared, site),
+                }
+            }
+            (Domain::Enumeration(_, choices), Parameter::Enumeration(keyword))
+                if choices.items.contains(&self.keyword(keyword).0) =>
+            {
+                Value::Enumeration(self.keyword(keyword).0, tag)
+            }
+            (Domain::Plain(Type::Aggregate(aggregate)), Parameter::List(members)) => self
+                .aggregate(members, aggregate, site, |member, site| self.value(member, &aggregate.element, site))
+                .tagged(tag),
+            (Domain::Select(_, select), Parameter::Typed(keyword, inner)) => {
+                match (self.keyword(keyword).1, inner.clone().next()) {
+                    (Some(member), Some(parameter)) if self.is_typed_member(member, select) => {
+                        self.value(parameter, &Type::Defined(member), site)
+                    }
+                    _ => self.mismatch(Parameter::Typed(keyword, inner), declared, site),
+                }
+            }
+            (_, parameter) => self.mismatch(parameter, declared, site),
+        }
+    }
+
+    fn is_typed_member(&self, named: DefinedTypeId, select: &Select) -> bool {
+        let renames_select = || self.schema.type_chain(named).nth(1).is_some() && select.nested.contains(&named);
+        let is_listed = self.schema.type_chain(named).any(|general| select.types.binary_search(&general).is_ok());
+        self.schema[named].interface.is_visible() && (is_listed || renames_select())
+    }
+
+    fn specializes(&self, special: DefinedTypeId, general: DefinedTypeId) -> bool {
+        self.schema.type_chain(special).any(|it| it == general)
+    }
+
+    fn reference(&self, name: u64, declared: &Type, domain: Domain<'_>, site: &mut Site) -> Value {
+        let Some(target) = self.names.get(name) else {
+            self.note_missing(site.instance, name, &self.schema[site.declaration].name, site.notes);
+            site.is_flawed = true;
+            return Value::Indeterminate;
+        };
+        let shape = self.shapes.of(target);
+        let layout = &self.schema[shape.layout];
+        let fits = match domain {
+            Domain::Plain(Type::Entity(entity)) => layout.is_a(*entity),
+            Domain::Plain(Type::GenericEntity | Type::Generic) => true,
+            Domain::Select(_, select) => layout.is_in(select),
+            _ => return self.mismatch(Parameter::Reference(name), declared, site),
+        };
+        if !shape.is_known || self.names.is_repeated(name) {
+            site.is_flawed = true;
+        } else if !fits {
+            self.report_mismatch(&Parameter::Reference(name), declared, site);
+        }
+        Value::Instance(target)
+    }
+
+    fn aggregate<'p>(
+        &self,
+        members: Parameters<'p>,
+        declared: &AggregateType,
+        site: &mut Site,
+        member_value: impl Fn(Parameter<'p>, &mut Site) -> Value,
+    ) -> Value {
+        let items = members.map(|member| match member {
+            Parameter::Unset if declared.optional => Value::Indeterminate,
+            member => member_value(member, site),
+        });
+        let mut aggregate = Aggregate::new(declared.kind, items.collect());
+        let (lower, upper) = (declared.lower.fixed(), declared.upper.fixed());
+        (aggregate.lower, aggregate.upper) = (lower.unwrap_or(aggregate.lower), upper);
+        if let Some(fault) = declared.kind.size_fault(aggregate.items().len(), lower, upper) {
+            self.report(site, false, fault);
+        }
+        aggregate.into()
+    }
+
+    fn check_width(&self, width: Option<&Width>, text: &str, unit: &str, site: &mut Site) {
+        if let Some(width) = width
+            && let Some(fault) = width.width.fixed().and_then(|limit| width.fault(limit, text, unit))
+        {
+            self.report(site, false, fault);
+        }
+    }
+
+    fn mismatch(&self, parameter: Parameter<'_>, declared: &Type, site: &mut Site) -> Value {
+        self.report_mismatch(&parameter, declared, site);
+        self.note_unknown_use(site.instance, parameter, site.notes);
+        Value::Indeterminate
+    }
+
+    fn report_mismatch(&self, parameter: &Parameter<'_>, declared: &Type, site: &mut Site) {
+        let (expected, found) = (self.schema.describe(declared), self.show(parameter));
+        let (may_grow, fault) = match (self.schema.domain(declared), parameter) {
+            (Domain::Select(..), Parameter::Reference(_) | Parameter::Typed(..)) => {
+                (true, format!("has {found}, which is no member of the SELECT {expected}"))
+            }
+            (Domain::Select(..), Parameter::Unset | Parameter::Derived) => {
+                (false, format!("needs {expected}, but has {found}"))
+            }
+            (Domain::Select(..), _) => {
+                (false, format!("has {found}, but a value of the SELECT {expected} is an instance or TYPE_NAME(value)"))
+            }
+            (Domain::Enumeration(_, choices), Parameter::Enumeration(_)) => {
+                let items: Vec<_> = choices.items.iter().map(|item| item.as_str()).collect();
+                (
+                    true,
+                    format!(
+                        "has {found}, which is no item of {expected} ({})",
+                        crate::text::shortened(&items.join(", "), 120)
+                    ),
+                )
+            }
+            (Domain::Plain(plain), _) if matches!(declared, Type::Defined(_)) => {
+                (false, format!("needs {expected} ({}), but has {found}", self.schema.describe(plain)))
+            }
+            _ => (false, format!("needs {expected}, but has {found}")),
+        };
+        self.flaw(site, may_grow, fault);
+    }
+
+    fn flaw(&self, site: &mut Site, depends_on_schema: bool, fault: String) {
+        site.is_flawed = true;
+        self.report(site, depends_on_schema, fault);
+    }
+
+    fn report(&self, site: &mut Site, depends_on_schema: bool, fault: String) {
+        if !std::mem::replace(&mut site.is_reported, true) {
+            let message = format!("{} {fault}", self.schema.attribute_path(site.declaration));
+            let attribute = Some(site.declaration);
+            site.notes.faults.push(Fault {
+                kind: FaultKind::Attribute,
+                instance: site.instance,
+                attribute,
+                message,
+                depends_on_schema,
+            });
+        }
+    }
+
+    fn show(&self, parameter: &Parameter<'_>) -> String {
+        match parameter {
+            Parameter::Unset => "$".to_owned(),
+            Parameter::Derived => "*".to_owned(),
+            Parameter::External => "an external value".to_owned(),
+            Parameter::Integer(integer) => format!("the integer {integer}"),
+            Parameter::Real(real) => format!("the real {real:?}"),
+            Parameter::String(text) => format!("the string '{}'", crate::text::shortened(text, 40)),
+            Parameter::Binary(_) => "a binary".to_owned(),
+            Parameter::Enumeration(keyword) => format!(".{}.", self.document.keyword(*keyword)),
+            Parameter::Typed(keyword, _) => format!("a value typed {}", self.document.keyword(*keyword)),
+            Parameter::List(_) => "a list".to_owned(),
+            Parameter::Reference(name) => match self.names.get(*name) {
+                Some(target) => format!("#{name} ({})", self.schema.layout_name(self.shapes.of(target).layout)),
+                None => format!("#{name}"),
+            },
+        }
+    }
+}
+
+fn tag_of(declared: &Type) -> Tag {
+    match declared {
+        Type::Defined(defined_type) => Tag::of(*defined_type),
+        _ => Tag::NONE,
+    }
+}

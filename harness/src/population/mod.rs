@@ -1,0 +1,165 @@
+//! Records bound to a schema: instances with typed values, and an index of who refers to whom.
+
+mod bind;
+mod show;
+mod uses;
+mod value;
+mod write;
+
+use std::ops::Index;
+use std::sync::{Arc, OnceLock};
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+
+pub(crate) use bind::{Fault, FaultKind};
+pub(crate) use uses::Use;
+pub(crate) use value::{Aggregate, Constructed, Tag, Value};
+
+use crate::express::{AttributeId, EntityId, Layout, LayoutId, Schema};
+
+/// The position of an instance in its population. After binding, also that of its record in the document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct InstanceId(u32);
+
+impl InstanceId {
+    pub fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Instance {
+    /// The number after `#`.
+    pub name: u64,
+    /// It has no entity where the record named none that the schema knows.
+    pub layout: LayoutId,
+    /// One for each slot of the layout. `$` and `*` are both indeterminate.
+    pub values: Box<[Value]>,
+    /// A bit for each slot whose value was not read whole. The last bit stands for all later slots too.
+    flaws: u32,
+    /// Its record is at fault as a whole, so its own rules say nothing more.
+    is_broken: bool,
+}
+
+impl Instance {
+    pub fn new(name: u64, layout: LayoutId, values: impl Into<Box<[Value]>>) -> Self {
+        Instance { name, layout, values: values.into(), flaws: 0, is_broken: false }
+    }
+
+    pub fn is_flawed(&self, slot: usize) -> bool {
+        self.flaws & flaw_bit(slot) != 0
+    }
+
+    pub fn has_flaws(&self) -> bool {
+        self.flaws != 0
+    }
+
+    pub fn is_broken(&self) -> bool {
+        self.is_broken
+    }
+}
+
+fn flaw_bit(slot: usize) -> u32 {
+    1 << slot.min(31)
+}
+
+/// Its indexes are built when first needed, and dropped by a change.
+#[derive(Debug)]
+pub(crate) struct Population {
+    pub schema: Arc<Schema>,
+    instances: Vec<Instance>,
+    /// The instances that a record refers to in a role which could not be read.
+    unknown_users: FixedBitSet,
+    uses: OnceLock<uses::Uses>,
+    by_layout: OnceLock<Vec<(LayoutId, Vec<InstanceId>)>>,
+}
+
+impl Index<InstanceId> for Population {
+    type Output = Instance;
+
+    fn index(&self, id: InstanceId) -> &Instance {
+        &self.instances[id.index()]
+    }
+}
+
+impl Population {
+    /// Takes the instances as they are. Only binding checks values against their types.
+    pub fn new(schema: Arc<Schema>, instances: Vec<Instance>) -> Self {
+        Population {
+            schema,
+            instances,
+            unknown_users: FixedBitSet::new(),
+            uses: OnceLock::new(),
+            by_layout: OnceLock::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.instances.len()
+    }
+
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = InstanceId> + use<> {
+        (0..self.len()).map(InstanceId::new)
+    }
+
+    pub fn instances(&self) -> &[Instance] {
+        &self.instances
+    }
+
+    pub fn instances_mut(&mut self) -> &mut Vec<Instance> {
+        (self.uses, self.by_layout) = Default::default();
+        &mut self.instances
+    }
+
+    pub fn layout(&self, id: InstanceId) -> &Layout {
+        &self.schema[self[id].layout]
+    }
+
+    pub fn is_a(&self, id: InstanceId, entity: EntityId) -> bool {
+        self.layout(id).is_a(entity)
+    }
+
+    /// The stored value of an explicit attribute, if the instance has that attribute.
+    pub fn value(&self, id: InstanceId, attribute: AttributeId) -> Option<&Value> {
+        Some(&self[id].values[self.layout(id).slot_of(self.schema[attribute].original)?])
+    }
+
+    /// The instances of an entity and of its subtypes, in order.
+    pub fn instances_of(&self, entity: EntityId) -> Vec<InstanceId> {
+        let groups = self.by_layout().iter().filter(|(layout, _)| self.schema[*layout].is_a(entity));
+        let mut ids: Vec<_> = groups.flat_map(|(_, ids)| ids).copied().collect();
+        ids.sort();
+        ids
+    }
+
+    /// Each layout that occurs with its instances, in the order of their first instances.
+    pub fn by_layout(&self) -> &[(LayoutId, Vec<InstanceId>)] {
+        self.by_layout.get_or_init(|| {
+            let mut positions = FxHashMap::default();
+            let mut groups: Vec<(LayoutId, Vec<InstanceId>)> = Vec::new();
+            for (id, instance) in self.ids().zip(&self.instances) {
+                let position = *positions.entry(instance.layout).or_insert_with(|| {
+                    groups.push((instance.layout, Vec::new()));
+                    groups.len() - 1
+                });
+                groups[position].1.push(id);
+            }
+            groups
+        })
+    }
+
+    /// Each reference to an instance, in the order of the instances that hold them.
+    pub fn uses(&self, target: InstanceId) -> &[Use] {
+        self.uses.get_or_init(|| uses::Uses::new(self)).of(target)
+    }
+
+    /// Whether [`Self::uses`] may be incomplete, because a record that could not be read refers to the instance.
+    pub fn has_unknown_users(&self, target: InstanceId) -> bool {
+        self.unknown_users.contains(target.index())
+    }
+}

@@ -1,0 +1,48 @@
+//! The back-reference index.
+
+use super::{InstanceId, Population};
+use crate::express::AttributeId;
+
+/// One reference. An attribute that holds an instance twice gives two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Use {
+    pub user: InstanceId,
+    /// The original declaration.
+    pub attribute: AttributeId,
+}
+
+/// All uses in one array, sorted by their target.
+#[derive(Debug)]
+pub(super) struct Uses {
+    starts: Vec<u32>,
+    uses: Vec<Use>,
+}
+
+impl Uses {
+    pub fn new(population: &Population) -> Self {
+        let mut references = Vec::with_capacity(population.len() * 2);
+        let mut starts = vec![0u32; population.len() + 2];
+        for user in population.ids() {
+            for (slot, value) in population.layout(user).slots.iter().zip(&population[user].values) {
+                value.for_each_instance(&mut |target| {
+                    starts[target.index() + 2] += 1;
+                    references.push((target, Use { user, attribute: slot.attribute }));
+                });
+            }
+        }
+        for index in 2..starts.len() {
+            starts[index] += starts[index - 1];
+        }
+        let mut uses = vec![Use { user: InstanceId::new(0), attribute: AttributeId::default() }; references.len()];
+        for (target, reference) in references {
+            let next = &mut starts[target.index() + 1];
+            uses[*next as usize] = reference;
+            *next += 1;
+        }
+        Uses { starts, uses }
+    }
+
+    pub fn of(&self, target: InstanceId) -> &[Use] {
+        &self.uses[self.starts[target.index()] as usize..self.starts[target.index() + 1] as usize]
+    }
+}

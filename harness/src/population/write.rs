@@ -1,0 +1,91 @@
+//! A population back to Part 21 records (ISO 10303-21, clause 12).
+
+use super::{InstanceId, Population, Value};
+use crate::express::{DefinedTypeId, Domain, EntityId, Logical, NamedType, Schema, Type, Underlying};
+use crate::part21::draft::{self, Draft, Header, Part, Record};
+
+impl Population {
+    /// Leaves out the instances that have no entity.
+    pub fn to_draft(&self) -> Draft {
+        let known = self.ids().filter(|&id| !self.layout(id).leaves.is_empty());
+        Draft { header: Header::new(self.schema.name), records: known.map(|id| self.to_record(id)).collect() }
+    }
+
+    /// In the internal mapping where it has one leaf, else in the external one.
+    pub fn to_record(&self, id: InstanceId) -> Record {
+        let layout = self.layout(id);
+        let part = |entity: EntityId, slots: std::ops::Range<usize>| Part {
+            keyword: self.schema[entity].exchange_name.to_ascii_uppercase(),
+            values: slots.map(|slot| self.slot_to_draft(id, slot)).collect(),
+        };
+        let mut parts: Vec<_> = match layout.leaves[..] {
+            [leaf] => vec![part(leaf, 0..layout.slots.len())],
+            _ => layout.parts.iter().map(|(entity, slots)| part(*entity, slots.clone())).collect(),
+        };
+        parts.sort_by(|a, b| a.keyword.cmp(&b.keyword));
+        Record { name: self[id].name, parts, complex: layout.leaves.len() > 1 }
+    }
+
+    fn slot_to_draft(&self, id: InstanceId, index: usize) -> draft::Value {
+        let slot = &self.layout(id).slots[index];
+        if slot.is_derived {
+            return draft::Value::Derived;
+        }
+        // A redeclaration narrows the values, but the original's type decides how they are written.
+        self.value_to_draft(&self[id].values[index], &self.schema[slot.attribute].value_type)
+    }
+
+    pub fn value_to_draft(&self, value: &Value, declared: &Type) -> draft::Value {
+        let schema = &*self.schema;
+        let domain = schema.domain(declared);
+        if let (Domain::Select(select, _), Some(member)) = (domain, value.tag().get())
+            && !matches!(schema.domain_of(member), Domain::Select(..))
+        {
+            let typed = |inner, by: DefinedTypeId| {
+                draft::Value::Typed(schema[by].exchange_name.to_ascii_uppercase(), Box::new(inner))
+            };
+            let inner = typed(self.value_to_draft(value, &Type::Defined(member)), member);
+            return renamings(schema, select, member).into_iter().fold(inner, typed);
+        }
+        match value {
+            Value::Indeterminate | Value::Constructed(_) => draft::Value::Unset,
+            Value::Logical(Logical::True, _) => draft::Value::Enumeration("T".to_owned()),
+            Value::Logical(Logical::False, _) => draft::Value::Enumeration("F".to_owned()),
+            Value::Logical(Logical::Unknown, _) => draft::Value::Enumeration("U".to_owned()),
+            Value::Integer(integer, _) => match domain {
+                Domain::Plain(Type::Real | Type::Number) => draft::Value::Real(*integer as f64),
+                _ => draft::Value::Integer(*integer),
+            },
+            Value::Real(real, _) => draft::Value::Real(*real),
+            Value::String(text, _) => draft::Value::String(text.to_string()),
+            Value::Binary(bits, _) => draft::Value::Binary(bits.to_string()),
+            Value::Enumeration(item, _) => draft::Value::Enumeration(item.to_ascii_uppercase()),
+            Value::Instance(id) => draft::Value::Reference(self[*id].name),
+            Value::Aggregate(aggregate) => {
+                let element = schema.aggregate_type(declared).map_or(&Type::Generic, |it| &it.element);
+                draft::Value::List(aggregate.items().iter().map(|item| self.value_to_draft(item, element)).collect())
+            }
+        }
+    }
+}
+
+/// The types that rename a SELECT on the nearest way from `select` to `member`, innermost first. Each is written too.
+fn renamings(schema: &Schema, select: DefinedTypeId, member: DefinedTypeId) -> Vec<DefinedTypeId> {
+    let mut ways = vec![(select, Vec::new())];
+    let mut next = 0;
+    while let Some((current, renamed_by)) = ways.get(next).cloned() {
+        let Domain::Select(_, current) = schema.domain_of(current) else { unreachable!("only SELECTs are queued") };
+        for &item in &current.choices.items {
+            let NamedType::Defined(item) = item else { continue };
+            if item == member {
+                return renamed_by;
+            }
+            if matches!(schema.domain_of(item), Domain::Select(..)) && ways.iter().all(|(seen, _)| *seen != item) {
+                let renames = matches!(schema[item].underlying, Underlying::Type(_)).then_some(item);
+                ways.push((item, renames.into_iter().chain(renamed_by.iter().copied()).collect()));
+            }
+        }
+        next += 1;
+    }
+    Vec::new()
+}
