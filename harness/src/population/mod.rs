@@ -1,6 +1,7 @@
 //! Records bound to a schema: instances with typed values, and an index of who refers to whom.
 
 mod bind;
+pub(crate) mod equivalence;
 mod show;
 mod uses;
 mod value;

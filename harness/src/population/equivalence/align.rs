@@ -1,0 +1,212 @@
+//! A best guess at which instance became which, for populations that differ.
+//!
+//! Pairs are made on the strongest evidence first. Each new pair is evidence about its neighbours, so after every gain
+//! the steps start again from the top. The guess decides only how a difference is described.
+
+use std::cmp::Reverse;
+
+use super::Partners;
+use super::graph::{Direction, Graph, NodeId};
+use super::term::hash;
+
+/// Where a step looks for pairs.
+#[derive(Clone, Copy)]
+enum Scope {
+    Everywhere,
+    /// Among the nodes that hang on the two nodes of a pair by the same attribute.
+    Neighbours,
+}
+
+/// What two nodes must have in common, from most to least.
+#[derive(Clone, Copy)]
+enum Likeness {
+    /// Their content, and that of what refers to them.
+    Context,
+    /// Their values, and all that they refer to.
+    Content,
+    /// Their values, references aside.
+    Look,
+    Type,
+    /// Types that subtyping connects.
+    Family,
+    Nothing,
+}
+
+#[derive(Clone, Copy)]
+enum Pick {
+    /// Only where one node on each side is alike.
+    Unique,
+    /// Any one pair. Its consequences are drawn before the next.
+    Any,
+    /// The pairs with the most equal attributes.
+    Nearest,
+}
+
+const STEPS: [(Scope, Likeness, Pick); 18] = [
+    (Scope::Everywhere, Likeness::Context, Pick::Unique),
+    (Scope::Everywhere, Likeness::Content, Pick::Unique),
+    (Scope::Neighbours, Likeness::Content, Pick::Unique),
+    (Scope::Neighbours, Likeness::Context, Pick::Any),
+    (Scope::Neighbours, Likeness::Look, Pick::Unique),
+    (Scope::Everywhere, Likeness::Look, Pick::Unique),
+    (Scope::Neighbours, Likeness::Content, Pick::Any),
+    (Scope::Neighbours, Likeness::Type, Pick::Unique),
+    (Scope::Neighbours, Likeness::Look, Pick::Any),
+    (Scope::Neighbours, Likeness::Family, Pick::Unique),
+    (Scope::Everywhere, Likeness::Context, Pick::Any),
+    (Scope::Everywhere, Likeness::Content, Pick::Any),
+    (Scope::Neighbours, Likeness::Type, Pick::Nearest),
+    (Scope::Everywhere, Likeness::Look, Pick::Any),
+    (Scope::Neighbours, Likeness::Family, Pick::Nearest),
+    (Scope::Neighbours, Likeness::Nothing, Pick::Unique),
+    (Scope::Everywhere, Likeness::Type, Pick::Nearest),
+    (Scope::Everywhere, Likeness::Family, Pick::Nearest),
+];
+
+/// A node is scored against the candidates within so many places of its own rank, which keeps the work linear.
+const NEAREST_REACH: usize = 32;
+
+/// Expected and actual nodes that are alike.
+struct Group {
+    expected: Vec<NodeId>,
+    actual: Vec<NodeId>,
+}
+
+#[derive(Default)]
+struct Progress {
+    started: bool,
+    /// How many pairs the step has looked around.
+    pairs_seen: usize,
+    waiting: Vec<Group>,
+}
+
+struct Aligner<'a> {
+    graph: &'a Graph<'a>,
+    content: &'a [usize],
+    context: Vec<u64>,
+    partners: Partners,
+    pairs: Vec<(NodeId, NodeId)>,
+}
+
+pub(super) fn align(graph: &Graph<'_>, content: &[usize]) -> Partners {
+    let context = with_referrers(graph, &with_referrers(graph, &content.iter().map(hash).collect::<Vec<_>>()));
+    let mut aligner = Aligner { graph, content, context, partners: Partners::none(graph), pairs: Vec::new() };
+    let mut progress = STEPS.map(|_| Progress::default());
+    while STEPS.into_iter().zip(&mut progress).any(|(step, progress)| aligner.advance(step, progress)) {}
+    aligner.partners
+}
+
+fn with_referrers(graph: &Graph<'_>, keys: &[u64]) -> Vec<u64> {
+    let referrers = |node: NodeId| graph[node].referrers.iter().map(|edge| hash((edge.label, keys[edge.node])));
+    (0..keys.len()).map(|node| hash((keys[node], referrers(node).fold(0, u64::wrapping_add)))).collect()
+}
+
+impl Aligner<'_> {
+    /// Whether the step made a pair.
+    fn advance(&mut self, (scope, likeness, pick): (Scope, Likeness, Pick), progress: &mut Progress) -> bool {
+        match scope {
+            Scope::Everywhere if progress.started => {}
+            Scope::Everywhere => {
+                self.group((0..self.graph.nodes.len()).map(|node| (0, node)), likeness, &mut progress.waiting)
+            }
+            Scope::Neighbours => {
+                for &pair in &self.pairs[progress.pairs_seen..] {
+                    for direction in [Direction::Referrers, Direction::Targets] {
+                        let edges = [pair.0, pair.1].into_iter().flat_map(|node| self.graph[node].edges(direction));
+                        self.group(edges.map(|edge| (edge.label, edge.node)), likeness, &mut progress.waiting);
+                    }
+                }
+            }
+        }
+        (progress.started, progress.pairs_seen) = (true, self.pairs.len());
+        match pick {
+            Pick::Unique => self.pair_unique(std::mem::take(&mut progress.waiting)),
+            Pick::Any => self.pair_any(&mut progress.waiting),
+            Pick::Nearest => self.pair_nearest(std::mem::take(&mut progress.waiting), likeness),
+        }
+        self.pairs.len() > progress.pairs_seen
+    }
+
+    /// Groups the free nodes by label and likeness.
+    fn group(&self, nodes: impl Iterator<Item = (u64, NodeId)>, likeness: Likeness, groups: &mut Vec<Group>) {
+        let free = nodes.filter(|&(_, node)| self.partners.of(node).is_none());
+        let mut keyed: Vec<_> = free.map(|(label, node)| ((label, self.key(node, likeness)), node)).collect();
+        keyed.sort_unstable();
+        keyed.dedup();
+        for alike in keyed.chunk_by(|a, b| a.0 == b.0) {
+            let (expected, actual): (Vec<_>, Vec<_>) =
+                alike.iter().map(|&(_, node)| node).partition(|node| self.graph.expected().contains(node));
+            if !expected.is_empty() && !actual.is_empty() {
+                groups.push(Group { expected, actual });
+            }
+        }
+    }
+
+    fn key(&self, node: NodeId, likeness: Likeness) -> u64 {
+        match likeness {
+            Likeness::Nothing => 0,
+            Likeness::Context => self.context[node],
+            Likeness::Content => self.content[node] as u64,
+            Likeness::Look => self.graph[node].look,
+            Likeness::Type => hash(&self.graph.layout(node).leaves),
+            Likeness::Family => {
+                hash(self.graph.layout(node).leaves.first().map(|&leaf| self.graph.schema[leaf].family))
+            }
+        }
+    }
+
+    /// Where neighbours disagree about a node, the most of them are believed.
+    fn pair_unique(&mut self, groups: Vec<Group>) {
+        let unique = groups.iter().filter(|group| (group.expected.len(), group.actual.len()) == (1, 1));
+        let mut votes: Vec<_> = unique.map(|group| (group.expected[0], group.actual[0])).collect();
+        votes.sort_unstable();
+        let mut tallies: Vec<_> = votes.chunk_by(|a, b| a == b).map(|votes| (Reverse(votes.len()), votes[0])).collect();
+        tallies.sort_unstable();
+        tallies.into_iter().for_each(|(_, (expected, actual))| self.join(expected, actual));
+    }
+
+    fn pair_any(&mut self, groups: &mut Vec<Group>) {
+        while let Some(group) = groups.last_mut() {
+            let next_free = |nodes: &mut Vec<NodeId>| {
+                std::iter::from_fn(|| nodes.pop()).find(|&node| self.partners.of(node).is_none())
+            };
+            match (next_free(&mut group.expected), next_free(&mut group.actual)) {
+                (Some(expected), Some(actual)) => return self.join(expected, actual),
+                _ => drop(groups.pop()),
+            }
+        }
+    }
+
+    fn pair_nearest(&mut self, groups: Vec<Group>, likeness: Likeness) {
+        // Instances of two types with nothing in common are one lost and one extra, not one changed.
+        let least = usize::from(matches!(likeness, Likeness::Family));
+        let mut scored = Vec::new();
+        for Group { expected, actual } in &groups {
+            let prints: Vec<_> = actual.iter().map(|&other| self.attribute_prints(other)).collect();
+            for (rank, &node) in expected.iter().enumerate() {
+                let own = self.attribute_prints(node);
+                let centre = rank * actual.len() / expected.len();
+                for index in centre.saturating_sub(NEAREST_REACH)..actual.len().min(centre + NEAREST_REACH) {
+                    let score = own.iter().filter(|print| prints[index].contains(print)).count();
+                    if score >= least {
+                        scored.push((Reverse(score), centre.abs_diff(index), node, actual[index]));
+                    }
+                }
+            }
+        }
+        scored.sort_unstable();
+        scored.into_iter().for_each(|(_, _, expected, actual)| self.join(expected, actual));
+    }
+
+    fn attribute_prints(&self, node: NodeId) -> Vec<u64> {
+        let identify = |target| self.partners.identity(target);
+        let lens = self.graph.lens(&identify);
+        self.graph.attributes(node).map(|(attribute, term)| hash((attribute, lens.fingerprint(term)))).collect()
+    }
+
+    fn join(&mut self, expected: NodeId, actual: NodeId) {
+        if self.partners.join(expected, actual) {
+            self.pairs.push((expected, actual));
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Instances as text in which only meaning shows: one attribute a line, sets sorted, references by their expected names.
+
+use similar::TextDiff;
+
+use super::Partners;
+use super::graph::{Graph, NodeId};
+use super::numbers::Numeric;
+use super::term::{Literal, Term};
+use crate::part21::draft::Value;
+
+pub(super) struct Canonical<'a> {
+    pub graph: &'a Graph<'a>,
+    pub partners: &'a Partners,
+}
+
+impl Canonical<'_> {
+    /// An expected instance against its counterpart, or against nothing.
+    pub fn diff(&self, expected: NodeId) -> String {
+        let before = self.instance(expected, None);
+        let after = self.partners.of(expected).map(|actual| self.instance(actual, Some(expected))).unwrap_or_default();
+        marked_lines(&before, &after)
+    }
+
+    /// An expected instance against itself and a copy.
+    pub fn copy_diff(&self, expected: NodeId, copy: NodeId) -> String {
+        let before = self.instance(expected, None);
+        marked_lines(&before, &format!("{before}{}", self.instance(copy, None)))
+    }
+
+    /// A value that agrees with that of the `original` is shown as that is, so that no digit within the tolerance is marked.
+    fn instance(&self, node: NodeId, original: Option<NodeId>) -> String {
+        let identify = |target| self.partners.identity(target);
+        let lens = self.graph.lens(&identify);
+        let mut text = format!("{} = {}\n", self.name(node), self.graph.entity_name(node));
+        for (attribute, term) in self.graph.attributes(node) {
+            let agreeing =
+                original.and_then(|original| self.graph.value(original, attribute)).filter(|own| lens.agree(own, term));
+            text += &format!("  {}: {}\n", self.graph.schema[attribute].name, self.term(agreeing.unwrap_or(term)));
+        }
+        text
+    }
+
+    pub fn term(&self, term: &Term<'_>) -> String {
+        let members = || term.members().iter().map(|member| self.term(member)).collect::<Vec<_>>();
+        match term {
+            Term::Literal(Literal::Unset) => "$".to_owned(),
+            Term::Literal(Literal::Unknown) => "?".to_owned(),
+            Term::Literal(Literal::String(text)) => Value::String((*text).to_owned()).to_string(),
+            Term::Literal(Literal::Binary(bits)) => Value::Binary((*bits).to_owned()).to_string(),
+            Term::Literal(Literal::Enumeration(item)) => Value::Enumeration((*item).to_owned()).to_string(),
+            Term::Number(number) => match number.value {
+                Numeric::Integer(integer) => integer.to_string(),
+                Numeric::Real(real) => Value::Real(real).to_string(),
+            },
+            Term::Reference(target) => self.name(*target),
+            Term::Typed(name, inner) => format!("{}({})", name.to_ascii_uppercase(), self.term(inner)),
+            Term::Ordered(_) => format!("({})", members().join(", ")),
+            Term::Unordered(_) => {
+                let mut members = members();
+                // By length first, so that #9 comes before #10.
+                members.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+                format!("{{{}}}", members.join(", "))
+            }
+        }
+    }
+
+    /// `#12` by the expected population, or `new #7` by the actual one if it has no original.
+    pub fn name(&self, node: NodeId) -> String {
+        let node = self.partners.identity(node);
+        format!("{}#{}", if self.graph.expected().contains(&node) { "" } else { "new " }, self.graph[node].name)
+    }
+}
+
+fn marked_lines(before: &str, after: &str) -> String {
+    let diff = TextDiff::from_lines(before, after);
+    diff.iter_all_changes().map(|change| format!("{}{}", change.tag(), change.value())).collect()
+}

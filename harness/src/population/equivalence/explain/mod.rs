@@ -1,0 +1,225 @@
+//! The differences that an alignment leaves, each reduced to its root cause.
+
+mod missing;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::canonical::Canonical;
+use super::graph::{Graph, NodeId};
+use super::term::{Lens, Literal, Term};
+use super::{Difference, DifferenceKind, Partners};
+use crate::express::AttributeId;
+use crate::text::shortened;
+
+/// So many characters of a value are shown in a message; the diff has all of it.
+const SHOWN: usize = 60;
+
+/// Empty only if the alignment is a complete matching whose known values all agree.
+pub(super) fn differences(graph: &Graph<'_>, content: &[usize], partners: &Partners) -> Vec<Difference> {
+    let identify = |node| partners.identity(node);
+    let mut explainer = Explainer {
+        graph,
+        content,
+        partners,
+        lens: graph.lens(&identify),
+        canonical: Canonical { graph, partners },
+        merged_into: FxHashMap::default(),
+        already_split: FxHashSet::default(),
+        found: Vec::new(),
+    };
+    for expected in graph.expected() {
+        if let Some(actual) = partners.of(expected) {
+            explainer.compare_pair(expected, actual);
+        }
+    }
+    explainer.report_missing();
+    explainer.found.sort_by_key(|(node, _)| *node);
+    explainer.found.into_iter().map(|(_, difference)| difference).collect()
+}
+
+struct Explainer<'a> {
+    graph: &'a Graph<'a>,
+    content: &'a [usize],
+    partners: &'a Partners,
+    lens: Lens<'a>,
+    canonical: Canonical<'a>,
+    /// For a missing node, the equal one that its referrers now use.
+    merged_into: FxHashMap<NodeId, NodeId>,
+    already_split: FxHashSet<NodeId>,
+    found: Vec<(NodeId, Difference)>,
+}
+
+struct Change<'a> {
+    attribute: AttributeId,
+    before: &'a Term<'a>,
+    after: &'a Term<'a>,
+}
+
+impl<'a> Explainer<'a> {
+    fn compare_pair(&mut self, expected: NodeId, actual: NodeId) {
+        let graph = self.graph;
+        if graph[expected].layout != graph[actual].layout {
+            self.report_type(expected, actual);
+        }
+        let is_unread =
+            |node: NodeId| graph[node].values.iter().all(|term| matches!(term, Term::Literal(Literal::Unknown)));
+        if graph[actual].values.len() > 1 && is_unread(actual) && !is_unread(expected) {
+            let cause = format!("unreadable {}", graph.entity_name(expected));
+            self.report(
+                expected,
+                DifferenceKind::LostValue,
+                cause,
+                "was written so that none of its values can be read",
+            );
+            return;
+        }
+        let known = graph.attributes(expected).filter(|(_, before)| !before.has_unknown());
+        let changes = known.filter_map(|(attribute, before)| {
+            let after = graph.value(actual, attribute).filter(|after| !self.lens.agree(before, after))?;
+            Some(Change { attribute, before, after })
+        });
+        let mut changes: Vec<_> = changes.collect();
+        while !changes.is_empty() {
+            let change = changes.remove(0);
+            let mirrors = |other: &Change<'_>| {
+                self.lens.agree(change.before, other.after) && self.lens.agree(other.before, change.after)
+            };
+            if let Some(index) = changes.iter().position(mirrors) {
+                let (path, other) = (graph.schema.attribute_path(change.attribute), changes.remove(index).attribute);
+                let (first, second) = (graph.schema[change.attribute].name, graph.schema[other].name);
+                let predicate = format!("has {first} and {second} swapped");
+                self.report(expected, DifferenceKind::Swapped, format!("swapped {path} and {second}"), &predicate);
+            } else if !self.follows_from_targets(&change) {
+                self.report_value(expected, &change);
+            }
+        }
+    }
+
+    fn report_type(&mut self, expected: NodeId, actual: NodeId) {
+        let (graph, schema) = (self.graph, self.graph.schema);
+        let (before, after) = (graph.layout(expected), graph.layout(actual));
+        let became = graph.entity_name(actual);
+        let (cause, predicate) = if !after.leaves.is_empty() && after.entities().all(|entity| before.is_a(entity)) {
+            let lost = before.leaves.iter().filter(|&&leaf| !after.is_a(leaf));
+            let lost = lost.map(|&leaf| schema[leaf].name.as_str()).collect::<Vec<_>>().join(" & ");
+            (format!("lost subtype {lost}"), format!("lost its subtype {lost}, and is only {became}"))
+        } else {
+            (format!("changed type {}", graph.entity_name(expected)), format!("became {became}"))
+        };
+        self.report(expected, DifferenceKind::ChangedType, cause, &predicate);
+    }
+
+    /// Whether the change only shows that its targets were lost, merged or split, which is reported for them.
+    fn follows_from_targets(&mut self, change: &Change<'a>) -> bool {
+        let (gone, added) =
+            (self.targets_only_in(change.before, change.after), self.targets_only_in(change.after, change.before));
+        if gone.is_empty() || !self.plain_values_agree(change) {
+            return false;
+        }
+        let stand_ins: FxHashMap<_, _> = added.iter().map(|&node| (self.content[node], node)).collect();
+        let gone_contents: FxHashSet<_> = gone.iter().map(|&node| self.content[node]).collect();
+        let mut explained = stand_ins.keys().all(|content| gone_contents.contains(content));
+        for target in gone {
+            let stand_in = stand_ins.get(&self.content[target]).map(|&node| (node, self.partners.of(node)));
+            match (self.partners.of(target), stand_in) {
+                (None, Some((_, Some(survivor)))) => drop(self.merged_into.insert(target, survivor)),
+                (None, _) => {}
+                (Some(_), Some((copy, None))) => self.report_split(target, copy),
+                // The reference was refused because its target has lost the type that the attribute needs.
+                (Some(now), None)
+                    if change.after.has_unknown() && self.graph[now].layout != self.graph[target].layout => {}
+                (Some(_), _) => explained = false,
+            }
+        }
+        explained
+    }
+
+    /// The targets of `term` that `other` lacks, counted as in a bag.
+    fn targets_only_in(&self, term: &Term<'_>, other: &Term<'_>) -> Vec<NodeId> {
+        let mut counts = FxHashMap::<NodeId, isize>::default();
+        other.references().into_iter().for_each(|node| *counts.entry(self.partners.identity(node)).or_default() += 1);
+        let mut targets = term.references();
+        targets.retain(|&node| {
+            let count = counts.entry(self.partners.identity(node)).or_default();
+            *count -= 1;
+            *count < 0
+        });
+        targets
+    }
+
+    /// Whether all that is neither a reference nor a gap left by one is still there.
+    fn plain_values_agree(&self, change: &Change<'_>) -> bool {
+        let [before, after] = [change.before, change.after].map(|term| {
+            let mut sum = 0u64;
+            term.walk(&mut |part| match part {
+                Term::Literal(Literal::Unset | Literal::Unknown) => {}
+                Term::Literal(_) | Term::Number(_) => sum = sum.wrapping_add(self.lens.fingerprint(part)),
+                _ => {}
+            });
+            sum
+        });
+        before == after
+    }
+
+    fn report_split(&mut self, target: NodeId, copy: NodeId) {
+        if self.already_split.insert(target) {
+            let predicate =
+                format!("was split: some references to it now lead to a copy, {}", self.canonical.name(copy));
+            let cause = format!("split {}", self.graph.entity_name(target));
+            let (name, diff) = (self.graph[copy].name, self.canonical.copy_diff(target, copy));
+            let difference = self.report(target, DifferenceKind::Split, cause, &predicate);
+            difference.actual.push(name);
+            difference.diff = diff;
+        }
+    }
+
+    fn report_value(&mut self, expected: NodeId, &Change { attribute, before, after }: &Change<'_>) {
+        let (path, name) = (self.graph.schema.attribute_path(attribute), self.graph.schema[attribute].name);
+        let (old, new) = (self.canonical.term(before), self.canonical.term(after));
+        let (kind, cause, predicate) = match (before, after) {
+            (_, Term::Literal(Literal::Unset | Literal::Unknown))
+                if !matches!(before, Term::Literal(Literal::Unset)) =>
+            {
+                (DifferenceKind::LostValue, "lost", format!("lost its {name}, {}", shortened(&old, SHOWN)))
+            }
+            (Term::Ordered(all), Term::Ordered(left)) | (Term::Unordered(all), Term::Unordered(left))
+                if left.len() < all.len() && self.lens.unmatched(left, all).is_empty() =>
+            {
+                let lost: Vec<_> =
+                    self.lens.unmatched(all, left).into_iter().map(|term| self.canonical.term(term)).collect();
+                let predicate = format!("lost {} from its {name}", shortened(&lost.join(", "), SHOWN));
+                (DifferenceKind::LostMember, "lost member of", predicate)
+            }
+            _ => {
+                let (old, new) = around_first_difference(&old, &new);
+                (DifferenceKind::ChangedValue, "changed", format!("has its {name} changed from {old} to {new}"))
+            }
+        };
+        self.report(expected, kind, format!("{cause} {path}"), &predicate);
+    }
+
+    fn report(&mut self, expected: NodeId, kind: DifferenceKind, cause: String, predicate: &str) -> &mut Difference {
+        let graph = self.graph;
+        let difference = Difference {
+            kind,
+            cause,
+            expected: vec![graph[expected].name],
+            actual: self.partners.of(expected).map(|actual| graph[actual].name).into_iter().collect(),
+            message: format!("#{} ({}) {predicate}", graph[expected].name, graph.entity_name(expected)),
+            diff: self.canonical.diff(expected),
+        };
+        let index = self.found.len();
+        self.found.push((expected, difference));
+        &mut self.found[index].1
+    }
+}
+
+/// Two long texts that differ late would look the same if only their starts were shown.
+fn around_first_difference(old: &str, new: &str) -> (String, String) {
+    let common = old.bytes().zip(new.bytes()).take_while(|(old, new)| old == new).count();
+    let start = if common < SHOWN - SHOWN / 4 { 0 } else { common - SHOWN / 4 };
+    let shown = |text: &str| {
+        format!("{}{}", if start > 0 { "…" } else { "" }, shortened(text.get(start..).unwrap_or(text), SHOWN))
+    };
+    (shown(old), shown(new))
+}

@@ -1,0 +1,236 @@
+//! Classes of nodes that may still be counterparts, refined by their neighbours in O(edges x log nodes).
+//!
+//! A counterpart refers to exactly the counterparts of what its original refers to, so a class always splits those that
+//! refer to it. The reverse needs care, since an extra instance may refer to anything: a class splits its targets only
+//! when it is balanced, with as many actual nodes as expected ones, and so holds no extra.
+
+use std::ops::Range;
+
+use super::graph::{Direction, Graph, NodeId};
+use super::term::compare_magnitudes;
+
+const EXPECTED: usize = 0;
+const ACTUAL: usize = 1;
+
+type ClassId = usize;
+
+pub(super) struct Partition<'a> {
+    graph: &'a Graph<'a>,
+    /// The nodes of each side, so ordered that a class is one range.
+    order: [Vec<NodeId>; 2],
+    position: Vec<usize>,
+    class_of: Vec<ClassId>,
+    classes: Vec<Class>,
+    /// The classes that have yet to split their neighbours.
+    queue: Vec<(ClassId, Direction)>,
+    /// Whether counts are held against each other. Before that, classes are by content alone.
+    matching: bool,
+    /// Some class has more expected nodes than actual ones, so no matching exists.
+    overfull: bool,
+    /// Expected nodes that have been left with one candidate since the last check.
+    settled: Vec<NodeId>,
+    /// Steps taken so far.
+    pub work: usize,
+}
+
+struct Class {
+    ranges: [Range<usize>; 2],
+    /// The class from whose end it was cut.
+    parent: ClassId,
+    queued: [bool; 2],
+}
+
+impl Class {
+    fn size(&self) -> usize {
+        self.ranges[EXPECTED].len() + self.ranges[ACTUAL].len()
+    }
+
+    fn is_balanced(&self) -> bool {
+        self.ranges[EXPECTED].len() == self.ranges[ACTUAL].len()
+    }
+}
+
+impl<'a> Partition<'a> {
+    /// Nodes share a class if their own values, and all that they refer to at any depth, look alike.
+    pub fn by_content(graph: &'a Graph<'a>) -> Self {
+        let order: [Vec<_>; 2] = [graph.expected().collect(), graph.actual().collect()];
+        let whole = Class { ranges: [0..order[EXPECTED].len(), 0..order[ACTUAL].len()], parent: 0, queued: [false; 2] };
+        let mut partition = Self {
+            graph,
+            position: (0..order[EXPECTED].len()).chain(0..order[ACTUAL].len()).collect(),
+            order,
+            class_of: vec![0; graph.nodes.len()],
+            classes: vec![whole],
+            queue: Vec::new(),
+            matching: false,
+            overfull: false,
+            settled: Vec::new(),
+            work: 0,
+        };
+        // Sorted by their numbers, so that candidates of equal rank are the likeliest pair.
+        let magnitudes: Vec<_> = graph.nodes.iter().map(|node| node.magnitudes()).collect();
+        let mut nodes: Vec<_> = graph.nodes.iter().map(|node| node.look).zip(0..).collect();
+        nodes.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| compare_magnitudes(&magnitudes[a.1], &magnitudes[b.1])));
+        for alike in nodes.chunk_by(|a, b| a.0 == b.0) {
+            let class = partition.cut(0, alike.iter().map(|&(_, node)| node));
+            partition.enqueue(class, Direction::Referrers);
+        }
+        partition.refine();
+        partition
+    }
+
+    /// The class of each node.
+    pub fn colours(&self) -> Vec<usize> {
+        self.class_of.clone()
+    }
+
+    /// Refines by all that a matching must keep. False if that shows that there is none.
+    pub fn start_matching(&mut self) -> bool {
+        self.matching = true;
+        for class in 0..self.classes.len() {
+            self.inspect(class);
+            self.enqueue(class, Direction::Targets);
+        }
+        self.refine()
+    }
+
+    /// Supposes that two nodes of one class are counterparts. False if that leads to a contradiction.
+    pub fn suppose(&mut self, expected: NodeId, actual: NodeId) -> bool {
+        self.split(self.class_of[expected], &[(0, expected), (0, actual)]);
+        self.refine()
+    }
+
+    /// A state to return to.
+    pub fn mark(&self) -> usize {
+        self.classes.len()
+    }
+
+    pub fn undo(&mut self, mark: usize) {
+        while self.classes.len() > mark
+            && let Some(Class { ranges, parent, .. }) = self.classes.pop()
+        {
+            for (side, range) in ranges.into_iter().enumerate() {
+                self.classes[parent].ranges[side].end = range.end;
+                self.order[side][range].iter().for_each(|&node| self.class_of[node] = parent);
+            }
+        }
+    }
+
+    /// The actual nodes that may be the counterpart of an expected one.
+    pub fn candidates(&self, expected: NodeId) -> &[NodeId] {
+        &self.order[ACTUAL][self.classes[self.class_of[expected]].ranges[ACTUAL].clone()]
+    }
+
+    /// The candidate that has the same rank in the class.
+    pub fn likeliest(&self, expected: NodeId) -> NodeId {
+        let class = &self.classes[self.class_of[expected]];
+        self.order[ACTUAL][class.ranges[ACTUAL].end - (class.ranges[EXPECTED].end - self.position[expected])]
+    }
+
+    pub fn class_of(&self, node: NodeId) -> usize {
+        self.class_of[node]
+    }
+
+    /// Whether the values of two nodes agree, as far as the classes can tell their targets apart.
+    pub fn agree(&self, expected: NodeId, actual: NodeId) -> bool {
+        self.graph.agree(expected, actual, &|node| self.class_of[node])
+    }
+
+    fn refine(&mut self) -> bool {
+        while let Some((class, direction)) = self.queue.pop() {
+            self.classes[class].queued[direction as usize] = false;
+            if !self.overfull {
+                self.split_neighbours(class, direction);
+            }
+        }
+        let settled = std::mem::take(&mut self.settled);
+        !std::mem::take(&mut self.overfull) && settled.into_iter().all(|node| self.agree(node, self.likeliest(node)))
+    }
+
+    /// Tells the neighbours of a class apart by the labels of their edges to it.
+    fn split_neighbours(&mut self, class: ClassId, direction: Direction) {
+        let ranges = self.classes[class].ranges.clone();
+        let members = self.order.iter().zip(ranges).flat_map(|(order, range)| &order[range]);
+        let edges = members.flat_map(|&node| self.graph[node].edges(direction));
+        let mut edges: Vec<_> = edges.map(|edge| (edge.node, edge.label)).collect();
+        self.work += edges.len() + self.classes[class].size();
+        edges.sort_unstable();
+        let sum = |edges: &[(NodeId, u64)]| edges.iter().fold(0u64, |sum, edge| sum.wrapping_add(edge.1));
+        let mut touched: Vec<_> = edges.chunk_by(|a, b| a.0 == b.0).map(|edges| (sum(edges), edges[0].0)).collect();
+        touched.sort_unstable_by_key(|&(sum, node)| (self.class_of[node], sum, std::cmp::Reverse(self.position[node])));
+        let mut rest = touched.as_slice();
+        while let Some(&(_, first)) = rest.first() {
+            let class = self.class_of[first];
+            let (members, after) = rest.split_at(rest.partition_point(|&(_, node)| self.class_of[node] == class));
+            self.split(class, members);
+            rest = after;
+        }
+    }
+
+    /// Cuts each run of members with one key out of their class.
+    fn split(&mut self, class: ClassId, members: &[(u64, NodeId)]) {
+        let had_split = [Direction::Referrers, Direction::Targets].map(|direction| {
+            (direction, self.may_split(class, direction) && !self.classes[class].queued[direction as usize])
+        });
+        let first_new = self.classes.len();
+        for run in members.chunk_by(|a, b| a.0 == b.0) {
+            if run.len() < self.classes[class].size() {
+                self.cut(class, run.iter().map(|&(_, node)| node));
+            }
+        }
+        if self.classes.len() == first_new {
+            return;
+        }
+        let parts = std::iter::once(class).chain(first_new..self.classes.len());
+        let largest = parts.clone().max_by_key(|&part| self.classes[part].size());
+        for part in parts {
+            self.inspect(part);
+            for (direction, had_split) in had_split {
+                // Hopcroft's saving: what the whole and the other parts have split, the largest part cannot split further.
+                if !had_split || Some(part) != largest {
+                    self.enqueue(part, direction);
+                }
+            }
+        }
+    }
+
+    /// Moves nodes to the end of their class, and makes a new class of them.
+    fn cut(&mut self, parent: ClassId, nodes: impl Iterator<Item = NodeId>) -> ClassId {
+        let class = self.classes.len();
+        let mut ranges = self.classes[parent].ranges.clone().map(|range| range.end..range.end);
+        for node in nodes {
+            let side = if self.graph.expected().contains(&node) { EXPECTED } else { ACTUAL };
+            ranges[side].start -= 1;
+            let (from, to) = (self.position[node], ranges[side].start);
+            self.position[self.order[side][to]] = from;
+            self.position[node] = to;
+            self.order[side].swap(from, to);
+            self.class_of[node] = class;
+            self.classes[parent].ranges[side].end = to;
+        }
+        self.classes.push(Class { ranges, parent, queued: [false; 2] });
+        class
+    }
+
+    fn inspect(&mut self, class: ClassId) {
+        if self.matching {
+            let [expected, actual] = &self.classes[class].ranges;
+            self.overfull |= expected.len() > actual.len();
+            if (expected.len(), actual.len()) == (1, 1) {
+                self.settled.push(self.order[EXPECTED][expected.start]);
+            }
+        }
+    }
+
+    fn may_split(&self, class: ClassId, direction: Direction) -> bool {
+        direction == Direction::Referrers || self.matching && self.classes[class].is_balanced()
+    }
+
+    fn enqueue(&mut self, class: ClassId, direction: Direction) {
+        if self.may_split(class, direction)
+            && !std::mem::replace(&mut self.classes[class].queued[direction as usize], true)
+        {
+            self.queue.push((class, direction));
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! The exact search for a matching. Refinement settles most nodes; for the rest it supposes a pair, refines again, and
+//! takes the pair back on a contradiction. A matching is accepted only after its values have been compared in full.
+
+use std::cmp::Reverse;
+
+use super::Partners;
+use super::graph::{Graph, NodeId};
+use super::partition::Partition;
+
+/// The search gives up after so many steps, and so many more for each node and edge.
+const BASE_STEPS: usize = 2_000_000;
+const STEPS_PER_ELEMENT: usize = 64;
+/// How many nodes may be moved to the front of the search because they found no counterpart.
+const RESTARTS: usize = 8;
+
+pub(super) enum Outcome {
+    Found(Partners),
+    Impossible,
+    GaveUp,
+}
+
+pub(super) fn find_matching(graph: &Graph<'_>, partition: &mut Partition<'_>) -> Outcome {
+    if !partition.start_matching() {
+        return Outcome::Impossible;
+    }
+    let size: usize = graph.nodes.iter().map(|node| 1 + node.targets.len()).sum();
+    let limit = partition.work + BASE_STEPS + STEPS_PER_ELEMENT * size;
+    // Those with few candidates and many referrers come first, since a wrong choice for them shows soonest.
+    let mut open: Vec<_> = graph.expected().filter(|&node| partition.candidates(node).len() > 1).collect();
+    open.sort_by_key(|&node| {
+        (partition.candidates(node).len(), partition.class_of(node), Reverse(graph[node].referrers.len()))
+    });
+    Search { graph, partition, open, promoted: 0, choices: Vec::new(), size, limit }.run()
+}
+
+struct Search<'a, 'graph> {
+    graph: &'a Graph<'a>,
+    partition: &'a mut Partition<'graph>,
+    /// The nodes to choose for, in order. The first `promoted` were moved there by restarts.
+    open: Vec<NodeId>,
+    promoted: usize,
+    choices: Vec<Choice>,
+    size: usize,
+    limit: usize,
+}
+
+struct Choice {
+    /// Of its node in `open`.
+    index: usize,
+    mark: usize,
+    first: NodeId,
+    /// The other candidates, best last. Listed only if the first fails, since listing them costs time.
+    others: Option<Vec<NodeId>>,
+}
+
+impl Search<'_, '_> {
+    fn run(mut self) -> Outcome {
+        let mut consistent = true;
+        while self.partition.work <= self.limit {
+            if !consistent {
+                let Some(result) = self.revise() else { return Outcome::Impossible };
+                consistent = result;
+            } else if let Some(index) = self.next_open() {
+                let (node, mark) = (self.open[index], self.partition.mark());
+                let first = self.partition.likeliest(node);
+                self.choices.push(Choice { index, mark, first, others: None });
+                consistent = self.partition.suppose(node, first);
+            } else if let Some(partners) = self.verified_matching() {
+                return Outcome::Found(partners);
+            } else {
+                consistent = false;
+            }
+        }
+        Outcome::GaveUp
+    }
+
+    fn next_open(&mut self) -> Option<usize> {
+        let start = self.choices.last().map_or(0, |choice| choice.index + 1);
+        let next = (start..self.open.len()).find(|&index| self.partition.candidates(self.open[index]).len() > 1);
+        self.partition.work += next.unwrap_or(self.open.len()) - start;
+        next
+    }
+
+    /// Tries the next candidate of the latest choice, and says whether all is consistent. None if no choice is left.
+    fn revise(&mut self) -> Option<bool> {
+        let mut choice = self.choices.pop()?;
+        self.partition.undo(choice.mark);
+        let node = self.open[choice.index];
+        if let Some(next) = choice.others.get_or_insert_with(|| self.other_candidates(node, choice.first)).pop() {
+            self.choices.push(choice);
+            return Some(self.partition.suppose(node, next));
+        }
+        // The node may fail whatever was chosen before it. Trying it first shows that without going through all those choices.
+        if let Some(first) = self.choices.first()
+            && (self.promoted..).contains(&choice.index)
+            && self.promoted < RESTARTS
+        {
+            self.partition.undo(first.mark);
+            self.choices.clear();
+            self.open[..=choice.index].rotate_right(1);
+            self.promoted += 1;
+            return Some(true);
+        }
+        Some(false)
+    }
+
+    fn other_candidates(&mut self, node: NodeId, tried: NodeId) -> Vec<NodeId> {
+        let magnitudes = self.graph[node].magnitudes();
+        let distance = |other: NodeId| -> f64 {
+            magnitudes.iter().zip(self.graph[other].magnitudes()).map(|(own, other)| (own - other).abs()).sum()
+        };
+        let candidates = self.partition.candidates(node);
+        let fitting = candidates.iter().filter(|&&other| other != tried && self.partition.agree(node, other));
+        let mut others: Vec<_> = fitting.map(|&other| (distance(other), other)).collect();
+        others.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.partition.work += candidates.len();
+        others.into_iter().map(|(_, other)| other).collect()
+    }
+
+    /// Each expected node is by now alone in its class with one actual node, so agreement by class is exact.
+    fn verified_matching(&mut self) -> Option<Partners> {
+        self.partition.work += self.size;
+        let mut partners = Partners::none(self.graph);
+        let mut pairs = self.graph.expected().map(|node| (node, self.partition.likeliest(node)));
+        pairs.all(|(node, other)| self.partition.agree(node, other) && partners.join(node, other)).then_some(partners)
+    }
+}

@@ -1,0 +1,57 @@
+mod causes;
+mod matching;
+mod properties;
+
+use std::sync::{Arc, LazyLock};
+
+use super::{Comparison, Sameness, compare};
+use crate::express::Schema;
+use crate::part21::draft::{Draft, Header};
+use crate::population::Population;
+
+static SCHEMA: LazyLock<Arc<Schema>> = LazyLock::new(|| {
+    Schema::from_text(
+        "SCHEMA s;
+         TYPE mass = REAL; END_TYPE;
+         TYPE tally = NUMBER; END_TYPE;
+         TYPE measure = SELECT (mass, tally); END_TYPE;
+         ENTITY item; name : STRING; note : OPTIONAL STRING; END_ENTITY;
+         ENTITY part SUBTYPE OF (item); END_ENTITY;
+         ENTITY tool SUBTYPE OF (item); END_ENTITY;
+         ENTITY link; source : item; target : item; END_ENTITY;
+         ENTITY order; wanted : part; END_ENTITY;
+         ENTITY kit; items : BAG OF item; END_ENTITY;
+         ENTITY route; stops : LIST OF item; END_ENTITY;
+         ENTITY reading; amount : measure; END_ENTITY;
+         ENTITY serial; digits : INTEGER; END_ENTITY;
+         ENTITY cloud; points : SET OF LIST OF REAL; END_ENTITY;
+         ENTITY node; weight : REAL; next : OPTIONAL node; peers : BAG OF node; END_ENTITY;
+         END_SCHEMA;",
+    )
+});
+
+fn file(records: &str) -> String {
+    Draft { header: Header::new("s"), records: Vec::new() }.write().replace("DATA;", &format!("DATA;{records}"))
+}
+
+fn bind(text: String) -> Population {
+    let document = crate::part21::read(text.into()).unwrap();
+    assert_eq!(document.problems(), []);
+    Population::bind(Arc::clone(&SCHEMA), &document).0
+}
+
+fn compare_within(expected: &str, actual: &str, tolerance: f64) -> Comparison {
+    compare(&bind(file(expected)), &bind(file(actual)), tolerance)
+}
+
+fn compared(expected: &str, actual: &str) -> Comparison {
+    compare_within(expected, actual, 1e-9)
+}
+
+fn verdict(expected: &str, actual: &str) -> Sameness {
+    compared(expected, actual).verdict
+}
+
+fn causes(comparison: &Comparison) -> Vec<&str> {
+    comparison.differences.iter().map(|difference| difference.cause.as_str()).collect()
+}
