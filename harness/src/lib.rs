@@ -4,6 +4,7 @@ mod bundled;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod evaluate;
 mod express;
 mod files;
 mod part21;
@@ -12,6 +13,10 @@ mod population;
 mod seeded;
 mod suite;
 mod text;
+mod validate;
 
 pub use express::{SchemaError, Schemas};
 pub use suite::{Level, SuiteError};
+pub use validate::{
+    Conformance, Finding, FindingKind, Unevaluated, ValidateError, ValidateOptions, Validation, validate,
+};

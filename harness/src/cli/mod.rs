@@ -2,8 +2,10 @@
 
 mod arguments;
 mod completions;
+mod findings;
 mod output;
 mod status;
+mod validate;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -49,6 +51,7 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    Validate(validate::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -56,6 +59,7 @@ fn execute(arguments: Arguments) -> Outcome {
     let threads = arguments.jobs.map_or(0, NonZeroUsize::get);
     rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global()?;
     match arguments.command {
+        Command::Validate(arguments) => validate::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     }
 }

@@ -26,7 +26,7 @@ pub(crate) const NESTING_LIMIT: usize = 256;
 /// The most bytes that a gzip or zip file may unpack to.
 const UNPACKED_SIZE_LIMIT: u64 = 1 << 30;
 /// The most bytes of text, as UTF-8. Offsets then fit 32 bits.
-const TEXT_SIZE_LIMIT: usize = 2 << 30;
+pub(crate) const TEXT_SIZE_LIMIT: usize = 2 << 30;
 /// The most bytes that the standard allows a string as it is written, its two apostrophes included.
 const WRITTEN_STRING_LIMIT: usize = 32_769;
 

@@ -1,0 +1,155 @@
+//! `stepconform validate`.
+
+use std::io::{self, IsTerminal, Read, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use rustc_hash::FxHashSet;
+use serde::Serialize;
+use walkdir::WalkDir;
+
+use super::arguments::{Format, SchemaArguments};
+use super::findings;
+use super::output::{self, Stdout};
+use super::status::{Outcome, Status};
+use crate::express::{Name, Schema, Schemas};
+use crate::part21;
+use crate::validate::{Conformance, ValidateOptions, Validation, select_schema, validate_selected};
+
+/// The extensions by which exchange files are picked from a folder, also before `.gz` or `.zip`.
+const EXTENSIONS: [&str; 7] = ["stp", "step", "p21", "stpz", "stpnc", "ifc", "ifczip"];
+/// How many mistakes of a schema are printed.
+const SHOWN_MISTAKES: usize = 5;
+
+/// Check exchange files against every rule of their schemas
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  stepconform validate part.stp --schema ap242.exp
+  stepconform validate exports/ --schema schemas/ --format json")]
+pub(super) struct Arguments {
+    /// An exchange file (plain, gzip or zip), a folder of them, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    schemas: SchemaArguments,
+    /// Treat warnings as findings
+    #[arg(long)]
+    strict: bool,
+    /// List every finding, and not only the first few of each constraint
+    #[arg(long)]
+    all: bool,
+    /// How to print the results; JSON is one line a file
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    file: &'a str,
+    #[serde(flatten)]
+    validation: &'a Validation,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    let schemas = Schemas::from_arguments(&arguments.schemas.paths)?;
+    let options = ValidateOptions::default().strict(arguments.strict);
+    let mut out = if arguments.format == Format::Json { Stdout::raw() } else { Stdout::new() };
+    let mut status = Status::Success;
+    let mut schemas_seen = FxHashSet::default();
+    for path in arguments.files.iter().flat_map(|path| exchange_files(path)) {
+        let validated = path.and_then(|path| {
+            let file = path.display().to_string();
+            let validation = validate_file(&path, &schemas, &options, &mut schemas_seen)
+                .map_err(|error| format!("{file}: {error}"))?;
+            Ok((file, validation))
+        });
+        let Ok((file, validation)) = validated.inspect_err(|error| output::error(error)) else {
+            status = Status::CannotRun;
+            continue;
+        };
+        status = status.max(validation.verdict.into());
+        match arguments.format {
+            Format::Human => findings::write_validation(&mut out, &file, &validation, arguments.all)?,
+            Format::Json => {
+                serde_json::to_writer(&mut out, &Line { file: &file, validation: &validation })?;
+                writeln!(out)?;
+            }
+        }
+        out.flush()?;
+    }
+    Ok(status)
+}
+
+impl From<Conformance> for Status {
+    fn from(verdict: Conformance) -> Self {
+        match verdict {
+            Conformance::Conforming => Status::Success,
+            Conformance::Nonconforming => Status::Found,
+            Conformance::Inconclusive => Status::Inconclusive,
+        }
+    }
+}
+
+fn exchange_files(path: &Path) -> Vec<Result<PathBuf, String>> {
+    if !path.is_dir() {
+        return vec![Ok(path.to_owned())];
+    }
+    let is_exchange_file = |path: &Path| {
+        let name = path.to_string_lossy().to_lowercase();
+        let name = name.trim_end_matches(".gz").trim_end_matches(".zip");
+        path.is_file() && name.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension))
+    };
+    let entries = WalkDir::new(path)
+        .sort_by_file_name()
+        .into_iter()
+        .map(|entry| entry.map(|it| it.into_path()).map_err(|it| it.to_string()));
+    let files: Vec<_> = entries.filter(|entry| entry.as_ref().map_or(true, |path| is_exchange_file(path))).collect();
+    if files.is_empty() {
+        return vec![Err(format!(
+            "{}: this folder holds no exchange file (*.{})",
+            path.display(),
+            EXTENSIONS.join(", *.")
+        ))];
+    }
+    files
+}
+
+fn validate_file(
+    path: &Path,
+    schemas: &Schemas,
+    options: &ValidateOptions,
+    schemas_seen: &mut FxHashSet<Name>,
+) -> Outcome<Validation> {
+    let document = part21::read(read_input(path)?)?;
+    let selection = select_schema(&document, schemas)?;
+    if schemas_seen.insert(selection.schema.name) {
+        warn_of_mistakes(&selection.schema);
+    }
+    Ok(validate_selected(&document, &selection, options).0)
+}
+
+/// A file, or standard input for `-`.
+pub(super) fn read_input(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    // One byte more than the reader takes, so that it can name its limit.
+    let limit = part21::TEXT_SIZE_LIMIT as u64 + 1;
+    if path == Path::new("-") {
+        if io::stdin().is_terminal() {
+            output::note(&"reading an exchange file from standard input");
+        }
+        io::stdin().take(limit).read_to_end(&mut bytes)?;
+    } else {
+        let file = std::fs::File::open(path)?;
+        bytes.reserve_exact(file.metadata()?.len().min(limit) as usize);
+        file.take(limit).read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}
+
+fn warn_of_mistakes(schema: &Schema) {
+    schema.diagnostics.iter().take(SHOWN_MISTAKES).for_each(|mistake| output::warning(mistake));
+    if let Some(more @ 1..) = schema.diagnostics.len().checked_sub(SHOWN_MISTAKES) {
+        output::note(&format_args!("{} has {more} more mistakes; `stepconform lint` lists them all", schema.name));
+    }
+}

@@ -1,0 +1,172 @@
+//! Frames: calling algorithms, deriving attributes and computing constants.
+
+use rustc_hash::FxHashMap;
+
+use super::compile::{Code, Flow};
+use super::{Evaluator, Mode, Outcome};
+use crate::express::{AlgorithmId, AttributeId, AttributeKind, ConstantId, Expression, Location};
+use crate::population::{InstanceId, Value};
+
+/// A result that took fewer steps is computed again sooner than it is looked up.
+const WORTH_REMEMBERING: u64 = 12;
+/// How many aggregate members the remembered results of one evaluator may hold in all.
+const REMEMBERED_SIZE_LIMIT: usize = 4_000_000;
+
+/// How a function came to its result.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Exit {
+    /// The RETURN statement.
+    pub statement: Location,
+    /// The condition of the IF that ran last before it, which may lie in another function.
+    pub decision: Location,
+}
+
+/// Costly results that depend on instances alone.
+#[derive(Default)]
+pub(super) struct Results {
+    values: FxHashMap<Key, Value>,
+    size: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    Derived(AttributeId, InstanceId),
+    Call(AlgorithmId, InstanceId, Option<InstanceId>),
+}
+
+impl Evaluator<'_> {
+    pub(super) fn call(&mut self, id: AlgorithmId, arguments: &[Code]) -> Outcome {
+        let base = self.stack.len();
+        let outcome = self.push_arguments(arguments).and_then(|()| self.call_function(id, base));
+        self.stack.truncate(base);
+        outcome
+    }
+
+    /// Runs a procedure, and gives the last values of its parameters.
+    pub(super) fn call_procedure(&mut self, id: AlgorithmId, arguments: &[Code]) -> Outcome<Vec<Value>> {
+        let base = self.stack.len();
+        let outcome = self.push_arguments(arguments).and_then(|()| self.activate(id, base));
+        let parameters = self.stack.drain(base..).take(arguments.len()).collect();
+        outcome.map(|_| parameters)
+    }
+
+    /// Calls a function, and runs `inspect` in its frame as it was on return.
+    pub fn inspect_call<T>(
+        &mut self,
+        id: AlgorithmId,
+        arguments: &[Expression],
+        inspect: impl FnOnce(&mut Self, Exit) -> T,
+    ) -> Outcome<T> {
+        let arguments = arguments.iter().map(|argument| self.value(argument)).collect::<Outcome<Vec<_>>>()?;
+        let base = self.stack.len();
+        self.stack.extend(arguments);
+        let outcome =
+            self.activate(id, base).map(|_| self.in_frame(id, base, |evaluator| inspect(evaluator, evaluator.exit)));
+        self.stack.truncate(base);
+        outcome
+    }
+
+    fn push_arguments(&mut self, arguments: &[Code]) -> Outcome<()> {
+        for argument in arguments {
+            let value = argument(self)?;
+            self.stack.push(value);
+        }
+        Ok(())
+    }
+
+    fn call_function(&mut self, id: AlgorithmId, base: usize) -> Outcome {
+        if let Some(shortcut) = &self.program.signature(self.schema, id).shortcut
+            && let Some(outcome) = self.take_shortcut(shortcut, base)
+        {
+            return outcome;
+        }
+        let key = match self.stack[base..] {
+            // A function inside another also depends on that one's variables.
+            _ if self.schema[id].parent.is_some() => None,
+            [Value::Instance(only)] => Some(Key::Call(id, only, None)),
+            [Value::Instance(first), Value::Instance(second)] => Some(Key::Call(id, first, Some(second))),
+            _ => None,
+        };
+        self.remembered(key, |evaluator| evaluator.activate(id, base))
+    }
+
+    /// Runs an algorithm whose arguments lie on the stack from `base`, and leaves its variables there.
+    fn activate(&mut self, id: AlgorithmId, base: usize) -> Outcome {
+        let (signature, body) = (self.program.signature(self.schema, id), self.program.body(self.schema, id));
+        self.stack.resize(base + self.schema[id].variables.len(), Value::Indeterminate);
+        self.in_frame(id, base, |evaluator| {
+            evaluator.descend(|evaluator| {
+                for (slot, coercion) in &signature.parameters {
+                    let argument = std::mem::take(&mut evaluator.stack[base + slot]);
+                    evaluator.stack[base + slot] = coercion.apply(evaluator, argument)?;
+                }
+                match (body(evaluator)?, &signature.result) {
+                    (Flow::Return(value), Some(coercion)) => coercion.apply(evaluator, value),
+                    (Flow::Return(value), None) => Ok(value),
+                    _ => Ok(Value::Indeterminate),
+                }
+            })
+        })
+    }
+
+    fn in_frame<T>(&mut self, id: AlgorithmId, base: usize, run: impl FnOnce(&mut Self) -> T) -> T {
+        let caller = std::mem::replace(&mut self.base, base);
+        self.activations.push((id, base));
+        let result = run(self);
+        self.activations.pop();
+        self.base = caller;
+        result
+    }
+
+    /// Where on the stack a variable of an enclosing algorithm lies.
+    pub(super) fn outer_slot(&self, algorithm: AlgorithmId, slot: usize) -> Option<usize> {
+        self.activations.iter().rev().find(|(running, _)| *running == algorithm).map(|(_, base)| base + slot)
+    }
+
+    pub(super) fn derive(&mut self, attribute: AttributeId, owner: &Value) -> Outcome {
+        let AttributeKind::Derived(formula) = &self.schema[attribute].kind else { return Ok(Value::Indeterminate) };
+        let code = self.program.derivation(self.schema, attribute, formula);
+        let key = owner.as_instance().map(|owner| Key::Derived(attribute, owner));
+        self.remembered(key, |evaluator| evaluator.with_self(owner.clone(), formula.frame_size, code))
+    }
+
+    pub(super) fn constant(&mut self, id: ConstantId) -> Outcome {
+        if let Some(known) = self.memory.constants.get(&id) {
+            return Ok(known.clone());
+        }
+        let code = self.program.constant(self.schema, id);
+        let value = self.with_self(Value::Indeterminate, self.schema[id].value.frame_size, code)?;
+        self.memory.constants.insert(id, value.clone());
+        Ok(value)
+    }
+
+    /// Runs a formula in a frame of its own.
+    pub(super) fn with_self(&mut self, this: Value, frame_size: usize, code: &Code) -> Outcome {
+        let base = self.stack.len();
+        let caller = std::mem::replace(&mut self.base, base);
+        self.stack.push(this);
+        self.stack.resize(base + frame_size, Value::Indeterminate);
+        let outcome = self.descend(code);
+        self.stack.truncate(base);
+        self.base = caller;
+        outcome
+    }
+
+    fn remembered(&mut self, key: Option<Key>, compute: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+        let Some(key) = key.filter(|_| self.program.mode == Mode::Planned) else { return compute(self) };
+        if let Some(known) = self.memory.results.values.get(&key) {
+            return Ok(known.clone());
+        }
+        let steps_before = self.steps_left;
+        let value = compute(self)?;
+        if steps_before - self.steps_left >= WORTH_REMEMBERING {
+            let results = &mut self.memory.results;
+            results.size += 4 + value.as_aggregate().map_or(0, |aggregate| aggregate.items().len());
+            if results.size > REMEMBERED_SIZE_LIMIT {
+                *results = Results::default();
+            }
+            results.values.insert(key, value.clone());
+        }
+        Ok(value)
+    }
+}

@@ -1,0 +1,140 @@
+//! What a declared type does to a value that is assigned to it: `[1, 1]` in a SET has one member.
+
+use std::sync::Arc;
+
+use super::{Code, Compiler, TYPE_LEVEL_LIMIT};
+use crate::evaluate::{Evaluator, Outcome};
+use crate::express::{AggregateKind, Bound, Domain, Type};
+use crate::population::{Aggregate, Tag, Value};
+
+pub(in crate::evaluate) struct Coercion {
+    /// For a value that has no defined type yet.
+    tag: Tag,
+    aggregate: Option<Box<Shape>>,
+}
+
+struct Shape {
+    kind: AggregateKind,
+    /// None where the declaration gives none, or the value keeps its own.
+    bounds: Option<[Limit; 2]>,
+    /// An argument that already has this kind keeps its own bounds.
+    is_formal: bool,
+    element: Option<Coercion>,
+}
+
+enum Limit {
+    Known(Option<i64>),
+    Computed(Code),
+}
+
+impl Compiler<'_> {
+    /// None where the type changes no value.
+    pub fn coercion(&self, declared: &Type) -> Option<Coercion> {
+        self.coercion_at(declared, 0, false)
+    }
+
+    fn coercion_at(&self, declared: &Type, level: usize, in_defined_type: bool) -> Option<Coercion> {
+        let tag = if let Type::Defined(defined_type) = declared { Tag::of(*defined_type) } else { Tag::NONE };
+        // The bounds of a defined type are not written for the frame in which they would run here.
+        let in_defined_type = in_defined_type || tag != Tag::NONE;
+        match self.schema.domain(declared) {
+            Domain::Select(..) | Domain::Plain(Type::Entity(_)) => None,
+            Domain::Plain(Type::Aggregate(aggregate))
+                if aggregate.kind != AggregateKind::Any && level < TYPE_LEVEL_LIMIT =>
+            {
+                let limit = |bound: &Bound| match bound {
+                    Bound::Computed(formula) if !in_defined_type || formula.frame_size == 1 => {
+                        Limit::Computed(self.value(&formula.expression))
+                    }
+                    bound => Limit::Known(bound.fixed()),
+                };
+                let is_unbounded = matches!(
+                    (&aggregate.lower, &aggregate.upper),
+                    (Bound::Fixed(0) | Bound::Unbounded, Bound::Unbounded)
+                );
+                let shape = Shape {
+                    kind: aggregate.kind,
+                    bounds: (!is_unbounded).then(|| [limit(&aggregate.lower), limit(&aggregate.upper)]),
+                    is_formal: false,
+                    element: self.coercion_at(&aggregate.element, level + 1, in_defined_type),
+                };
+                Some(Coercion { tag, aggregate: Some(Box::new(shape)) })
+            }
+            _ => (tag != Tag::NONE).then_some(Coercion { tag, aggregate: None }),
+        }
+    }
+}
+
+impl Coercion {
+    pub fn of_argument(mut self) -> Self {
+        if let Some(shape) = &mut self.aggregate {
+            shape.is_formal = true;
+        }
+        self
+    }
+
+    /// For an attribute's type outside its entity, where its bounds cannot be computed.
+    pub fn without_computed_bounds(mut self) -> Self {
+        if let Some(shape) = &mut self.aggregate {
+            let limits = shape.bounds.iter_mut().flatten();
+            limits.filter(|limit| matches!(limit, Limit::Computed(_))).for_each(|limit| *limit = Limit::Known(None));
+            shape.element = shape.element.take().map(Self::without_computed_bounds);
+        }
+        self
+    }
+
+    pub fn apply(&self, evaluator: &mut Evaluator<'_>, mut value: Value) -> Outcome {
+        if let (Some(shape), Value::Aggregate(aggregate)) = (&self.aggregate, &mut value)
+            && (aggregate.kind != shape.kind || (shape.bounds.is_some() && !shape.is_formal))
+        {
+            shape.impose(evaluator, aggregate)?;
+        }
+        Ok(if self.tag != Tag::NONE && value.tag() == Tag::NONE { value.tagged(self.tag) } else { value })
+    }
+
+    /// What a variable holds before its first element is assigned.
+    pub fn empty_aggregate(&self, evaluator: &mut Evaluator<'_>) -> Outcome {
+        self.apply(evaluator, Value::aggregate(AggregateKind::Any, Vec::new()))
+    }
+}
+
+impl Shape {
+    fn impose(&self, evaluator: &mut Evaluator<'_>, aggregate: &mut Arc<Aggregate>) -> Outcome<()> {
+        let (lower, upper) = match &self.bounds {
+            Some([lower, upper]) => (lower.compute(evaluator)?, upper.compute(evaluator)?),
+            None => (None, None),
+        };
+        let is_array = self.kind == AggregateKind::Array;
+        let was = aggregate.kind;
+        let lower = lower.unwrap_or(if is_array { aggregate.first_index() } else { 0 });
+        if (was, aggregate.lower, aggregate.upper) == (self.kind, lower, upper) {
+            return Ok(());
+        }
+        let aggregate = evaluator.editable(aggregate)?;
+        (aggregate.kind, aggregate.lower, aggregate.upper) = (self.kind, lower, upper);
+        if let Some(element) = self.element.as_ref().filter(|_| was != self.kind) {
+            for item in aggregate.items_mut() {
+                *item = element.apply(evaluator, std::mem::take(item))?;
+            }
+        }
+        if let Some(upper) = upper.filter(|_| is_array) {
+            let size = usize::try_from(upper.saturating_sub(lower).saturating_add(1)).unwrap_or(0);
+            evaluator.charge(size)?;
+            let size = size.max(aggregate.items().len());
+            aggregate.items_mut().resize(size, Value::Indeterminate);
+        }
+        if self.kind == AggregateKind::Set && was != AggregateKind::Set {
+            evaluator.remove_repeats(aggregate)?;
+        }
+        Ok(())
+    }
+}
+
+impl Limit {
+    fn compute(&self, evaluator: &mut Evaluator<'_>) -> Outcome<Option<i64>> {
+        match self {
+            Limit::Known(bound) => Ok(*bound),
+            Limit::Computed(code) => Ok(code(evaluator)?.as_integer()),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Expressions, for their truth.
+
+use super::{Compiler, Test};
+use crate::express::{BinaryOperator, Expression, ExpressionKind, Logical, UnaryOperator};
+
+impl Compiler<'_> {
+    pub fn condition(&self, expression: &Expression) -> Test {
+        let planned = || self.plans().then(|| self.planned_condition(expression)).flatten();
+        self.nested(|| planned().unwrap_or_else(|| self.condition_as_written(expression)))
+    }
+
+    fn condition_as_written(&self, expression: &Expression) -> Test {
+        match &expression.kind {
+            ExpressionKind::Unary(UnaryOperator::Not, operand) => {
+                let operand = self.condition(operand);
+                Box::new(move |evaluator| Ok(!operand(evaluator)?))
+            }
+            ExpressionKind::Binary(BinaryOperator::And, ..) => {
+                self.junction(expression, BinaryOperator::And, Logical::False)
+            }
+            ExpressionKind::Binary(BinaryOperator::Or, ..) => {
+                self.junction(expression, BinaryOperator::Or, Logical::True)
+            }
+            ExpressionKind::Binary(BinaryOperator::Xor, left, right) => {
+                let (left, right) = (self.condition(left), self.condition(right));
+                Box::new(move |evaluator| Ok(left(evaluator)?.xor(right(evaluator)?)))
+            }
+            ExpressionKind::Binary(operator, left, right) if operator.is_relational() => {
+                self.relation(*operator, left, right)
+            }
+            ExpressionKind::Interval(operands, [above, below]) => {
+                let ([low, item, high], above, below) = (operands.each_ref().map(|it| self.value(it)), *above, *below);
+                Box::new(move |evaluator| {
+                    let (low, item, high) = (low(evaluator)?, item(evaluator)?, high(evaluator)?);
+                    if !(low.exists() && item.exists() && high.exists()) {
+                        return Ok(Logical::Unknown);
+                    }
+                    Ok(evaluator.relate(above, &low, &item)?.and(evaluator.relate(below, &item, &high)?))
+                })
+            }
+            _ => {
+                let value = self.value(expression);
+                Box::new(move |evaluator| Ok(value(evaluator)?.truth()))
+            }
+        }
+    }
+
+    /// One `decisive` operand settles a chain of AND or OR, even if another has no value.
+    fn junction(&self, expression: &Expression, operator: BinaryOperator, decisive: Logical) -> Test {
+        let operands: Vec<_> = expression.chain(operator).into_iter().map(|operand| self.condition(operand)).collect();
+        Box::new(move |evaluator| {
+            let (mut truth, mut halted) = (!decisive, None);
+            for operand in &operands {
+                match operand(evaluator) {
+                    Ok(found) if found == decisive => return Ok(decisive),
+                    Ok(Logical::Unknown) => truth = Logical::Unknown,
+                    Ok(_) => {}
+                    Err(halt) if halt.is_limit() => return Err(halt),
+                    Err(halt) => halted = halted.or(Some(halt)),
+                }
+            }
+            halted.map_or(Ok(truth), Err)
+        })
+    }
+
+    fn relation(&self, operator: BinaryOperator, left: &Expression, right: &Expression) -> Test {
+        let group = match (operator, &left.kind, &right.kind) {
+            (
+                BinaryOperator::Equal | BinaryOperator::NotEqual,
+                ExpressionKind::Group(_, a),
+                ExpressionKind::Group(_, b),
+            ) if a == b => Some(*a),
+            _ => None,
+        };
+        let (left, right) = (self.value(left), self.value(right));
+        Box::new(move |evaluator| {
+            let (left, right) = (left(evaluator)?, right(evaluator)?);
+            match group {
+                None => evaluator.relate(operator, &left, &right),
+                Some(entity) => {
+                    let equal = evaluator.partial_values_equal(&left, &right, entity)?;
+                    Ok(if operator == BinaryOperator::Equal { equal } else { !equal })
+                }
+            }
+        })
+    }
+}

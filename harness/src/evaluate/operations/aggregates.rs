@@ -1,0 +1,190 @@
+//! The aggregate operators (12.6), INSERT and REMOVE (clause 16).
+
+use std::sync::Arc;
+
+use super::Equality;
+use crate::evaluate::{Evaluator, Halt, Outcome, VALUE_DEPTH_LIMIT};
+use crate::express::{AggregateKind, Logical};
+use crate::population::{Aggregate, Tag, Value};
+
+/// What is known of a left operand before it is evaluated.
+#[derive(Clone, Copy, Default)]
+pub(in crate::evaluate) struct Operand {
+    /// 2 for a LIST OF LIST, to which a list is added as one element.
+    pub declared_depth: usize,
+}
+
+impl Operand {
+    /// The elements that `right` contributes: its own, or itself.
+    fn elements<'v>(self, left: &Aggregate, right: &'v Value) -> &'v [Value] {
+        let depth =
+            |outer| std::iter::successors(Some(outer), |it: &&Aggregate| it.items().first()?.as_aggregate()).count();
+        match right {
+            Value::Aggregate(right)
+                if right.items().is_empty() || depth(right) >= depth(left).max(self.declared_depth) =>
+            {
+                right.items()
+            }
+            element => std::slice::from_ref(element),
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    pub(in crate::evaluate) fn index(&mut self, base: &Value, first: &Value, last: Option<&Value>) -> Outcome {
+        let Some((first, last)) = first.as_integer().zip(last.unwrap_or(first).as_integer()) else {
+            return Ok(Value::Indeterminate);
+        };
+        Ok(match base {
+            Value::Aggregate(aggregate) if first == last => {
+                position(aggregate, first).and_then(|at| aggregate.items().get(at)).cloned()
+            }
+            Value::String(text, _) => self.substring(text, first, last)?.map(|part| Value::String(part, Tag::NONE)),
+            Value::Binary(bits, _) => self.substring(bits, first, last)?.map(|part| Value::Binary(part, Tag::NONE)),
+            _ => None,
+        }
+        .unwrap_or_default())
+    }
+
+    /// Official functions fill a list by assigning one past its end, so that appends.
+    pub(in crate::evaluate) fn element_mut<'v>(
+        &mut self,
+        base: &'v mut Value,
+        index: i64,
+    ) -> Outcome<Option<&'v mut Value>> {
+        let Value::Aggregate(aggregate) = base else { return Ok(None) };
+        let Some(at) = position(aggregate, index) else { return Ok(None) };
+        let aggregate = self.editable(aggregate)?;
+        if at == aggregate.items().len() && (aggregate.kind != AggregateKind::Array || aggregate.upper.is_none()) {
+            aggregate.push(Value::Indeterminate);
+        }
+        Ok(aggregate.items_mut().get_mut(at))
+    }
+
+    pub(super) fn union(&mut self, left: Value, operand: Operand, right: Value) -> Outcome {
+        let (mut result, addend) = match (left, right) {
+            (Value::Aggregate(left), right) => (left, right),
+            (element, Value::Aggregate(right)) if right.kind.is_unordered() => (right, element),
+            (element, right) => (Arc::new(Aggregate::new(AggregateKind::Any, vec![element])), right),
+        };
+        let elements = operand.elements(&result, &addend);
+        self.charge(elements.len())?;
+        let aggregate = self.editable(&mut result)?;
+        (aggregate.tag, aggregate.upper) = (Tag::NONE, None);
+        if let (AggregateKind::Any, Value::Aggregate(right)) = (aggregate.kind, &addend) {
+            aggregate.kind = right.kind;
+            if right.kind == AggregateKind::Set {
+                self.remove_repeats(aggregate)?;
+            }
+        }
+        for element in elements {
+            if aggregate.kind != AggregateKind::Set
+                || self.is_member(Equality::Instance, element, aggregate)? != Logical::True
+            {
+                self.check_nesting(element)?;
+                aggregate.push(element.clone());
+            }
+        }
+        Ok(Value::Aggregate(result))
+    }
+
+    pub(super) fn difference(&mut self, left: &Aggregate, operand: Operand, right: &Value) -> Outcome {
+        let matched = self.match_up(left.items(), operand.elements(left, right))?;
+        let kept = left.items().iter().zip(matched).filter(|(_, is_matched)| !is_matched);
+        Ok(Value::aggregate(left.kind, kept.map(|(item, _)| item.clone()).collect()))
+    }
+
+    pub(super) fn intersection(&mut self, left: &Aggregate, right: &Aggregate) -> Outcome {
+        let is_set = left.kind == AggregateKind::Set || right.kind == AggregateKind::Set;
+        let matched = self.match_up(left.items(), right.items())?;
+        let shared = left.items().iter().zip(matched).filter(|(_, is_matched)| *is_matched);
+        let kind = if is_set { AggregateKind::Set } else { AggregateKind::Bag };
+        Ok(Value::aggregate(kind, shared.map(|(item, _)| item.clone()).collect()))
+    }
+
+    pub(super) fn is_subset(&mut self, part: &Aggregate, whole: &Aggregate) -> Outcome<bool> {
+        Ok(self.match_up(part.items(), whole.items())?.into_iter().all(|is_matched| is_matched))
+    }
+
+    /// For each of `items`, whether it has an equal of its own among `others`.
+    fn match_up(&mut self, items: &[Value], others: &[Value]) -> Outcome<Vec<bool>> {
+        let all = [others, items].concat();
+        let mut supply = vec![1usize; others.len()];
+        let mut matched = vec![false; items.len()];
+        for (position, earliest) in self.repeats(&all)? {
+            match (position.checked_sub(others.len()), supply.get_mut(earliest)) {
+                (None, Some(count)) => *count += 1,
+                (Some(item), Some(count)) if *count > 0 => (matched[item], *count) = (true, *count - 1),
+                _ => {}
+            }
+        }
+        Ok(matched)
+    }
+
+    pub(in crate::evaluate) fn remove_repeats(&mut self, aggregate: &mut Aggregate) -> Outcome<()> {
+        if aggregate.items().len() > 1 {
+            let mut repeats = self.repeats(aggregate.items())?.into_iter().map(|(position, _)| position).peekable();
+            let mut positions = 0..;
+            aggregate
+                .items_mut()
+                .retain(|_| positions.next().is_some_and(|position| repeats.next_if_eq(&position).is_none()));
+        }
+        Ok(())
+    }
+
+    /// Puts the element after the given position, or first for 0.
+    pub(in crate::evaluate) fn insert(&mut self, mut list: Value, element: &Value, after: &Value) -> Outcome {
+        self.check_nesting(element)?;
+        if let (Value::Aggregate(list), Some(at)) =
+            (&mut list, after.as_integer().and_then(|at| usize::try_from(at).ok()))
+            && at <= list.items().len()
+            && element.exists()
+        {
+            self.charge((list.items().len() - at) / 16)?;
+            self.editable(list)?.items_mut().insert(at, element.clone());
+        }
+        Ok(list)
+    }
+
+    pub(in crate::evaluate) fn remove(&mut self, mut list: Value, index: &Value) -> Outcome {
+        if let Value::Aggregate(list) = &mut list
+            && let Some(at) =
+                index.as_integer().and_then(|index| position(list, index)).filter(|&at| at < list.items().len())
+        {
+            self.charge((list.items().len() - at) / 16)?;
+            self.editable(list)?.items_mut().remove(at);
+        }
+        Ok(list)
+    }
+
+    /// Copies the aggregate if something else holds it too.
+    pub(in crate::evaluate) fn editable<'v>(
+        &mut self,
+        aggregate: &'v mut Arc<Aggregate>,
+    ) -> Outcome<&'v mut Aggregate> {
+        if Arc::strong_count(aggregate) > 1 {
+            self.charge(aggregate.items().len() / 4)?;
+        }
+        Ok(Arc::make_mut(aggregate))
+    }
+
+    /// Refuses to put a value inside another if it nests so deep that dropping it could overflow the stack.
+    pub(in crate::evaluate) fn check_nesting(&mut self, value: &Value) -> Outcome<()> {
+        self.check_nesting_within(value, VALUE_DEPTH_LIMIT)
+    }
+
+    fn check_nesting_within(&mut self, value: &Value, levels: usize) -> Outcome<()> {
+        let inner = match value {
+            Value::Aggregate(aggregate) => aggregate.items(),
+            Value::Constructed(entity) => &entity.values,
+            _ => return Ok(()),
+        };
+        let levels = levels.checked_sub(1).ok_or(Halt::ValueDepth)?;
+        self.charge(1 + inner.len() / 16)?;
+        inner.iter().try_for_each(|item| self.check_nesting_within(item, levels))
+    }
+}
+
+fn position(aggregate: &Aggregate, index: i64) -> Option<usize> {
+    usize::try_from(index.checked_sub(aggregate.first_index())?).ok()
+}

@@ -1,0 +1,85 @@
+//! Strings and binaries: ranges, concatenation and LIKE (12.2.5, 12.3, 12.5).
+
+use std::ops::Range;
+
+use arcstr::ArcStr;
+
+use crate::evaluate::{Evaluator, Outcome};
+use crate::population::Value;
+
+impl Evaluator<'_> {
+    pub(super) fn concatenate(&mut self, parts: &[&str]) -> Outcome<ArcStr> {
+        self.charge(parts.iter().map(|part| part.len()).sum::<usize>() / 16)?;
+        Ok(parts.concat().into())
+    }
+
+    pub(super) fn substring(&mut self, text: &str, first: i64, last: i64) -> Outcome<Option<ArcStr>> {
+        self.charge(text.len() / 16)?;
+        Ok(byte_range(text, first, last).map(|range| text[range].into()))
+    }
+
+    pub(in crate::evaluate) fn replace_range(
+        &mut self,
+        text: &mut ArcStr,
+        first: i64,
+        last: i64,
+        new: &Value,
+    ) -> Outcome<()> {
+        if let (Some(range), Value::String(new, _) | Value::Binary(new, _)) = (byte_range(text, first, last), new) {
+            *text = self.concatenate(&[&text[..range.start], new, &text[range.end..]])?;
+        }
+        Ok(())
+    }
+
+    /// Follows every way of matching at once, so no pattern takes more than its length times that of the text.
+    pub(super) fn is_like(&mut self, text: &str, pattern: &str) -> Outcome<bool> {
+        self.charge(text.len().saturating_mul(pattern.len()) / 16)?;
+        let text: Vec<char> = text.chars().collect();
+        // Which lengths of the text's start the pattern so far can match.
+        let mut matched: Vec<bool> = (0..=text.len()).map(|length| length == 0).collect();
+        let mut pattern = pattern.chars();
+        while let Some(sign) = pattern.next() {
+            let mut open = false;
+            match sign {
+                '*' | '&' | '$' => {
+                    for (length, matched) in matched.iter_mut().enumerate() {
+                        open |= *matched;
+                        let ends_word = text.get(length).is_none_or(|&next| next == ' ');
+                        *matched = open && (sign == '*' || length == text.len() || (sign == '$' && ends_word));
+                        open &= sign != '$' || !ends_word;
+                    }
+                }
+                _ => {
+                    let is_negated = sign == '!';
+                    let sign = if is_negated { pattern.next().unwrap_or(sign) } else { sign };
+                    let escaped = (sign == '\\').then(|| pattern.next().unwrap_or(sign));
+                    let fits = |character: char| {
+                        escaped.map_or_else(|| matches(sign, character), |literal| literal == character)
+                    };
+                    for length in (0..=text.len()).rev() {
+                        matched[length] = length > 0 && matched[length - 1] && fits(text[length - 1]) != is_negated;
+                    }
+                }
+            }
+        }
+        Ok(matched[text.len()])
+    }
+}
+
+fn matches(sign: char, character: char) -> bool {
+    match sign {
+        '@' => character.is_ascii_alphabetic(),
+        '^' => character.is_ascii_uppercase(),
+        '#' => character.is_ascii_digit(),
+        '?' => true,
+        literal => literal == character,
+    }
+}
+
+/// Of the characters `first` to `last`, counted from 1.
+fn byte_range(text: &str, first: i64, last: i64) -> Option<Range<usize>> {
+    let skipped = usize::try_from(first.checked_sub(1)?).ok()?;
+    let more = usize::try_from(last.checked_sub(first)?).ok()?;
+    let mut starts = text.char_indices().map(|(start, _)| start).chain([text.len()]);
+    Some(starts.nth(skipped)?..starts.nth(more)?)
+}

@@ -1,0 +1,110 @@
+//! The compiled code of one schema, shared by all threads and populations, and made when first needed.
+
+use std::sync::{Arc, OnceLock, RwLock};
+
+use rustc_hash::FxHashMap;
+
+use super::compile::{Action, Code, Coercion, Compiler};
+use super::operations::TypeNames;
+use super::plan::{self, Shortcut};
+use crate::express::{
+    AlgorithmId, AlgorithmKind, AttributeId, ConstantId, Expression, Formula, Location, Schema, Type,
+};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// With indexes, remembered results and shortcuts.
+    #[default]
+    Planned,
+    /// Every expression as it is written. It is slow, and there to check the other.
+    Plain,
+}
+
+/// An expression that is ready to run.
+#[derive(Clone)]
+pub(crate) struct Compiled(pub(super) Arc<Code>);
+
+pub(super) struct Program {
+    pub mode: Mode,
+    pub type_names: TypeNames,
+    bodies: Vec<OnceLock<Action>>,
+    signatures: Vec<OnceLock<Signature>>,
+    derivations: Vec<OnceLock<Code>>,
+    constants: Vec<OnceLock<Code>>,
+    expressions: RwLock<FxHashMap<Location, Compiled>>,
+}
+
+/// What a call needs besides the body.
+pub(super) struct Signature {
+    pub parameters: Vec<(usize, Coercion)>,
+    pub result: Option<Coercion>,
+    pub shortcut: Option<Shortcut>,
+}
+
+struct Programs([Program; 2]);
+
+impl Program {
+    pub fn of(schema: &Schema, mode: Mode) -> &Program {
+        fn cells<T>(count: usize) -> Vec<OnceLock<T>> {
+            std::iter::repeat_with(OnceLock::new).take(count).collect()
+        }
+        let empty = |mode| Program {
+            mode,
+            type_names: TypeNames::default(),
+            bodies: cells(schema.algorithms.len()),
+            signatures: cells(schema.algorithms.len()),
+            derivations: cells(schema.attributes.len()),
+            constants: cells(schema.constants.len()),
+            expressions: RwLock::default(),
+        };
+        &schema.analysis(|| Programs([Mode::Planned, Mode::Plain].map(empty))).0[mode as usize]
+    }
+
+    pub fn body(&self, schema: &Schema, id: AlgorithmId) -> &Action {
+        self.bodies[id.index()].get_or_init(|| self.compiler(schema).block(&schema[id].body))
+    }
+
+    pub fn signature(&self, schema: &Schema, id: AlgorithmId) -> &Signature {
+        self.signatures[id.index()].get_or_init(|| {
+            let compiler = self.compiler(schema);
+            let parameters = schema[id].parameters().iter().enumerate();
+            Signature {
+                parameters: parameters
+                    .filter_map(|(slot, it)| Some((slot, compiler.coercion(&it.value_type)?.of_argument())))
+                    .collect(),
+                result: match &schema[id].kind {
+                    AlgorithmKind::Function { result } => compiler.coercion(result),
+                    _ => None,
+                },
+                shortcut: (self.mode == Mode::Planned).then(|| plan::recognise(schema, id)).flatten(),
+            }
+        })
+    }
+
+    pub fn derivation(&self, schema: &Schema, id: AttributeId, formula: &Formula) -> &Code {
+        self.derivations[id.index()].get_or_init(|| self.typed(schema, formula, &schema[id].value_type))
+    }
+
+    pub fn constant(&self, schema: &Schema, id: ConstantId) -> &Code {
+        self.constants[id.index()].get_or_init(|| self.typed(schema, &schema[id].value, &schema[id].value_type))
+    }
+
+    pub fn expression(&self, schema: &Schema, expression: &Expression) -> Compiled {
+        if let Some(known) =
+            self.expressions.read().unwrap_or_else(|poisoned| poisoned.into_inner()).get(&expression.location)
+        {
+            return known.clone();
+        }
+        let compiled = Compiled(Arc::new(self.compiler(schema).value(expression)));
+        let mut expressions = self.expressions.write().unwrap_or_else(|poisoned| poisoned.into_inner());
+        expressions.entry(expression.location).or_insert(compiled).clone()
+    }
+
+    fn typed(&self, schema: &Schema, formula: &Formula, value_type: &Type) -> Code {
+        self.compiler(schema).value_as(&formula.expression, value_type)
+    }
+
+    fn compiler<'a>(&self, schema: &'a Schema) -> Compiler<'a> {
+        Compiler::new(schema, self.mode)
+    }
+}

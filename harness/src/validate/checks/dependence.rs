@@ -1,0 +1,55 @@
+//! An entity that a schema gets by REFERENCE, or implicitly, exists only to serve another (11.2, 11.4).
+
+use super::{Constraint, Violation};
+use crate::express::{Interface, LayoutId};
+use crate::population::{InstanceId, Population, Value};
+
+/// The instances that nothing independent leads to. Those that only such an instance refers to are not listed again.
+pub(super) fn unreferenced(population: &Population) -> Vec<Violation> {
+    let schema = &*population.schema;
+    let is_dependent = |layout: LayoutId| {
+        schema[layout].fault.is_none()
+            && schema[layout].leaves.iter().all(|&leaf| !schema[leaf].interface.is_independent())
+    };
+    let groups = population.by_layout().iter().filter(|(layout, _)| is_dependent(*layout));
+    let mut dependents: Vec<_> = groups.flat_map(|(_, ids)| ids).copied().collect();
+    dependents.retain(|&id| !population[id].is_broken() && !population.has_unknown_users(id));
+    if dependents.is_empty() {
+        return Vec::new();
+    }
+    let mut is_served = vec![true; population.len()];
+    dependents.iter().for_each(|id| is_served[id.index()] = false);
+    spread(population, population.ids().filter(|id| is_served[id.index()]).collect(), &mut is_served);
+    dependents.sort_by_key(|&id| (!population.uses(id).is_empty(), id));
+    let mut violations = Vec::new();
+    for id in dependents {
+        if !std::mem::replace(&mut is_served[id.index()], true) {
+            spread(population, vec![id], &mut is_served);
+            let entity = &schema[population.layout(id).leaves[0]];
+            let how = if entity.interface == Interface::Referenced { "by REFERENCE" } else { "implicitly" };
+            let detail = format!(
+                "{} imports {} only {how}, so an instance of a USEd entity must refer to it",
+                schema.name, entity.name
+            );
+            violations.push(Violation {
+                constraint: Constraint::Dependence,
+                instance: Some(id),
+                subject: Value::Indeterminate,
+                detail,
+            });
+        }
+    }
+    violations
+}
+
+fn spread(population: &Population, mut pending: Vec<InstanceId>, is_served: &mut [bool]) {
+    while let Some(user) = pending.pop() {
+        for value in &population[user].values {
+            value.for_each_instance(&mut |target| {
+                if !std::mem::replace(&mut is_served[target.index()], true) {
+                    pending.push(target);
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The constraints on one instance: its WHERE rules, its inverse attributes and the types of its values.
+
+use rustc_hash::FxHashMap;
+
+use super::values::{Site, TypeDemands, bound};
+use super::{Checker, Constraint};
+use crate::evaluate::{Compiled, Evaluator, Outcome};
+use crate::express::{
+    Access, AggregateKind, AggregateType, AttributeId, AttributeKind, Bound, Formula, Layout, LayoutId, Logical,
+};
+use crate::population::{InstanceId, Value};
+
+/// What there is to check, by layout.
+pub(super) type Plans<'a> = FxHashMap<LayoutId, Plan<'a>>;
+
+#[derive(Default)]
+pub(super) struct Plan<'a> {
+    where_rules: Vec<(Constraint, &'a Formula, Compiled)>,
+    inverses: Vec<AttributeId>,
+    /// The declarations whose types demand more than binding has checked, each with its slot unless it is derived.
+    typed: Vec<(AttributeId, Option<usize>)>,
+}
+
+impl<'a> Plan<'a> {
+    fn new(evaluator: &Evaluator<'a>, layout: &Layout) -> Self {
+        let (schema, mut plan) = (evaluator.schema, Plan::default());
+        let demands = TypeDemands::of(schema);
+        for entity in layout.entities() {
+            for (position, rule) in schema[entity].where_rules.iter().enumerate() {
+                let compiled = evaluator.compile(&rule.formula.expression);
+                plan.where_rules.push((Constraint::EntityWhere(entity, position), &rule.formula, compiled));
+            }
+            for &id in &schema[entity].attributes {
+                let attribute = &schema[id];
+                let is_bounded = |aggregate: &AggregateType| {
+                    !matches!((&aggregate.lower, &aggregate.upper), (Bound::Fixed(0), Bound::Unbounded))
+                };
+                match (&attribute.kind, layout.access(attribute.name, Some(attribute.original))) {
+                    (AttributeKind::Inverse { .. }, _)
+                        if schema.aggregate_type(&attribute.value_type).is_none_or(is_bounded) =>
+                    {
+                        plan.inverses.push(id)
+                    }
+                    (AttributeKind::Explicit { .. }, Some(Access::Slot(slot)))
+                        if demands.any_in(&attribute.value_type) =>
+                    {
+                        plan.typed.push((id, Some(slot)))
+                    }
+                    (AttributeKind::Derived(_), Some(Access::Derived(used)))
+                        if used == id && demands.rules_in(&attribute.value_type) =>
+                    {
+                        plan.typed.push((id, None))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        plan
+    }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn instance(&mut self, id: InstanceId, plans: &mut Plans<'a>) {
+        let (schema, instance) = (self.evaluator.schema, &self.evaluator.population[id]);
+        if instance.is_broken() {
+            return;
+        }
+        let plan = plans.entry(instance.layout).or_insert_with(|| Plan::new(&self.evaluator, &schema[instance.layout]));
+        for (constraint, formula, compiled) in &plan.where_rules {
+            self.check(*constraint, id, |evaluator| {
+                evaluator.enter(formula, Value::Instance(id));
+                Ok((evaluator.run(compiled)?.truth() == Logical::False).then(String::new))
+            });
+        }
+        for &inverse in &plan.inverses {
+            self.check(Constraint::Inverse(inverse), id, |evaluator| inverse_fault(evaluator, inverse, id));
+        }
+        let first_violation = self.checked.violations.len();
+        for &(attribute, slot) in &plan.typed {
+            let site = Site { instance: id, attribute, first_violation };
+            match slot {
+                Some(slot) => self.value(&instance.values[slot], &schema[attribute].value_type, site),
+                None => self.derived_value(site),
+            }
+        }
+    }
+
+    /// Runs a check that gives the detail of a violation, if there is one.
+    pub(super) fn check(
+        &mut self,
+        constraint: Constraint,
+        id: InstanceId,
+        fault: impl FnOnce(&mut Evaluator<'a>) -> Outcome<Option<String>>,
+    ) {
+        if !self.exhausted.is_given_up(constraint, Some(id)) {
+            match fault(&mut self.evaluator) {
+                Ok(None) => {}
+                Ok(Some(detail)) => self.violated(constraint, Some(id), detail),
+                Err(halt) => self.halted(constraint, Some(id), halt),
+            }
+        }
+    }
+}
+
+fn inverse_fault(evaluator: &mut Evaluator<'_>, inverse: AttributeId, id: InstanceId) -> Outcome<Option<String>> {
+    let schema = evaluator.schema;
+    let (lower, upper) = match schema.aggregate_type(&schema[inverse].value_type) {
+        Some(aggregate) => (bound(evaluator, &aggregate.lower, id)?, bound(evaluator, &aggregate.upper, id)?),
+        None => (Some(1), Some(1)),
+    };
+    evaluator.renew();
+    let members = evaluator.inverse_members(inverse, &Value::Instance(id))?;
+    let AttributeKind::Inverse { entity, attribute } = schema[inverse].kind else { return Ok(None) };
+    Ok(AggregateKind::Bag.size_fault(members.len(), lower, upper).map(|fault| {
+        let members = evaluator.population.show(&Value::instances(AggregateKind::Bag, members));
+        let role = format!("{} whose {}", schema[entity].name, schema[attribute].name);
+        format!("{} {fault}: the instances of {role} refers to it are {members}", schema[inverse].name)
+    }))
+}

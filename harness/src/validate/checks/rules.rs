@@ -1,0 +1,174 @@
+//! Global rules (9.6), and the instances that break them.
+
+use super::{Checker, Constraint};
+use crate::evaluate::{Evaluator, Halt, Outcome};
+use crate::express::{
+    Algorithm, AlgorithmId, BinaryOperator, Builtin, Expression, ExpressionKind, Logical, StatementKind, UnaryOperator,
+};
+use crate::population::Value;
+
+/// The form of a clause that holds only if certain instances do not exist.
+#[derive(Clone, Copy)]
+pub(in crate::validate) enum Culprits<'a> {
+    /// The members of this aggregate.
+    Members(&'a Expression),
+    /// The elements of `source` for which `condition` is TRUE, or with `wanted` false, is not.
+    Query { variable: usize, source: &'a Expression, condition: &'a Expression, wanted: bool },
+}
+
+/// Reads `SIZEOF(x) = 0` in any of its spellings, and `SIZEOF(QUERY(v <* x | c)) = SIZEOF(x)`.
+pub(in crate::validate) fn culprits<'a>(clause: &'a Expression, rule: &'a Algorithm) -> Option<Culprits<'a>> {
+    let as_query = |expression: &'a Expression, wanted| match &definition(expression, rule).kind {
+        ExpressionKind::Query { variable, source, condition } => {
+            Some(Culprits::Query { variable: *variable, source, condition, wanted })
+        }
+        _ => None,
+    };
+    if let Some(aggregate) = demanded_empty(clause, true) {
+        return as_query(aggregate, true).or(Some(Culprits::Members(aggregate)));
+    }
+    let ExpressionKind::Binary(BinaryOperator::Equal, left, right) = &clause.kind else { return None };
+    let (left, right) = (measured(left)?, measured(right)?);
+    [(left, right), (right, left)].into_iter().find_map(|(part, whole)| {
+        as_query(part, false)
+            .filter(|query| matches!(query, Culprits::Query { source, .. } if is_same_aggregate(source, whole)))
+    })
+}
+
+/// The aggregate that is empty exactly when `clause` is `truth`.
+fn demanded_empty(clause: &Expression, truth: bool) -> Option<&Expression> {
+    use BinaryOperator::*;
+    let (operator, left, right) = match &clause.kind {
+        ExpressionKind::Unary(UnaryOperator::Not, operand) => return demanded_empty(operand, !truth),
+        ExpressionKind::Binary(operator, left, right) => (*operator, &**left, &**right),
+        _ => return None,
+    };
+    let is_empty_literal =
+        |it: &Expression| matches!(&it.kind, ExpressionKind::Aggregate(elements) if elements.is_empty());
+    match (truth, left.as_integer(), operator, right.as_integer()) {
+        (true, _, Equal | LessEqual, Some(0)) | (true, _, Less, Some(1)) => measured(left),
+        (true, Some(0), Equal | GreaterEqual, _) | (true, Some(1), Greater, _) => measured(right),
+        (false, _, NotEqual | Greater, Some(0)) | (false, _, GreaterEqual, Some(1)) => measured(left),
+        (true, _, Equal | InstanceEqual, _) if is_empty_literal(right) => Some(left),
+        _ => None,
+    }
+}
+
+fn measured(expression: &Expression) -> Option<&Expression> {
+    expression.as_builtin(Builtin::SizeOf).or(expression.as_builtin(Builtin::HiIndex))?.first()
+}
+
+fn is_same_aggregate(first: &Expression, second: &Expression) -> bool {
+    match (&first.kind, &second.kind) {
+        (ExpressionKind::Extent(first), ExpressionKind::Extent(second)) => first == second,
+        (ExpressionKind::Variable(first), ExpressionKind::Variable(second)) => first == second,
+        _ => false,
+    }
+}
+
+/// What a variable was last assigned, where the rule's statements are plain assignments that leave it still true.
+fn definition<'a>(expression: &'a Expression, rule: &'a Algorithm) -> &'a Expression {
+    let ExpressionKind::Variable(slot) = expression.kind else { return expression };
+    let mut later_targets = Vec::new();
+    for statement in rule.body.iter().rev() {
+        let StatementKind::Assign { target: Expression { kind: ExpressionKind::Variable(target), .. }, value } =
+            &statement.kind
+        else {
+            break;
+        };
+        later_targets.push(*target);
+        if *target == slot {
+            return if later_targets.iter().any(|&changed| value.uses_variable(changed)) { expression } else { value };
+        }
+    }
+    expression
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn global_rule(&mut self, id: AlgorithmId) {
+        let rule = &self.evaluator.schema[id];
+        let entered = self.evaluator.enter_rule(id);
+        for (position, clause) in rule.where_rules.iter().enumerate() {
+            let (constraint, clause) = (Constraint::Rule(id, position), &clause.formula.expression);
+            self.evaluator.refill();
+            match entered.clone().and_then(|()| self.evaluator.value(clause)) {
+                Ok(value) if value.truth() != Logical::False => {}
+                Ok(_) => {
+                    if !self.blame(constraint, clause, rule, false) {
+                        self.violated(constraint, None, String::new());
+                    }
+                }
+                Err(halt) => {
+                    // What could not be evaluated for one instance must not hide the others.
+                    if halt != Halt::Steps {
+                        self.blame(constraint, clause, rule, entered.is_err());
+                    }
+                    self.halted(constraint, None, halt);
+                }
+            }
+        }
+    }
+
+    /// Reports each instance that the form of the clause puts at fault. Tells whether there was any.
+    fn blame(
+        &mut self,
+        constraint: Constraint,
+        clause: &'a Expression,
+        rule: &'a Algorithm,
+        lacks_variables: bool,
+    ) -> bool {
+        let mut blamed = Vec::new();
+        for form in clause.chain(BinaryOperator::And).into_iter().filter_map(|part| culprits(part, rule)) {
+            let parts = match form {
+                Culprits::Members(aggregate) => vec![aggregate],
+                Culprits::Query { source, condition, .. } => vec![source, condition],
+            };
+            let assigned = rule.statements().filter_map(|statement| match &statement.kind {
+                StatementKind::Assign { target: Expression { kind: ExpressionKind::Variable(slot), .. }, .. } => {
+                    Some(*slot)
+                }
+                _ => None,
+            });
+            if !lacks_variables || !assigned.into_iter().any(|slot| parts.iter().any(|part| part.uses_variable(slot))) {
+                self.evaluator.refill();
+                blamed.extend(
+                    select(&mut self.evaluator, form).unwrap_or_default().iter().filter_map(Value::as_instance),
+                );
+            }
+        }
+        blamed.sort_unstable();
+        blamed.dedup();
+        let population = self.evaluator.population;
+        for &instance in &blamed {
+            match population[instance].is_broken() {
+                true => self.halted(constraint, Some(instance), Halt::Flawed),
+                false => self.violated(constraint, Some(instance), String::new()),
+            }
+        }
+        !blamed.is_empty()
+    }
+}
+
+/// The culprits that are certain: an element whose condition has no value is passed over.
+fn select(evaluator: &mut Evaluator<'_>, form: Culprits<'_>) -> Outcome<Vec<Value>> {
+    let (variable, source, condition, wanted) = match form {
+        Culprits::Query { variable, source, condition, wanted } => (variable, source, condition, wanted),
+        Culprits::Members(Expression { kind: ExpressionKind::Query { variable, source, condition }, .. }) => {
+            (*variable, &**source, &**condition, true)
+        }
+        Culprits::Members(aggregate) => {
+            return Ok(evaluator.value(aggregate)?.as_aggregate().map(|it| it.items().to_vec()).unwrap_or_default());
+        }
+    };
+    let condition = evaluator.compile(condition);
+    let mut selected = Vec::new();
+    for element in crate::express::with_stack(|| select(evaluator, Culprits::Members(source)))? {
+        evaluator.set_variable(variable, element.clone());
+        match evaluator.run(&condition) {
+            Ok(value) if (value.truth() == Logical::True) == wanted => selected.push(element),
+            Err(Halt::Steps) => break,
+            _ => {}
+        }
+    }
+    Ok(selected)
+}

@@ -1,0 +1,63 @@
+//! UNIQUE rules (9.2.2.1). An instance with a missing value is equal to none.
+
+use super::{Checker, Constraint};
+use crate::evaluate::{Halt, Outcome};
+use crate::express::{AggregateKind, AttributeId, EntityId};
+use crate::population::{InstanceId, Population, Value};
+
+pub(super) fn entities_with_rules(population: &Population) -> Vec<EntityId> {
+    let schema = &*population.schema;
+    let entities = population.by_layout().iter().flat_map(|(layout, _)| schema[*layout].entities());
+    let mut entities: Vec<_> = entities.filter(|&entity| !schema[entity].unique_rules.is_empty()).collect();
+    entities.sort_unstable();
+    entities.dedup();
+    entities
+}
+
+impl Checker<'_> {
+    pub(super) fn unique_rules(&mut self, entity: EntityId) {
+        let population = self.evaluator.population;
+        let mut instances = population.instances_of(entity);
+        instances.retain(|&id| !population[id].is_broken());
+        for (position, rule) in self.evaluator.schema[entity].unique_rules.iter().enumerate() {
+            let constraint = Constraint::Unique(entity, position);
+            let attributes = rule.attributes.as_ref().map_err(|reason| Halt::Mistake(reason.into()));
+            if let Err(halt) = attributes.and_then(|attributes| self.unique_rule(constraint, attributes, &instances)) {
+                self.halted(constraint, None, halt);
+            }
+        }
+    }
+
+    /// Each instance that repeats an earlier one is at fault.
+    fn unique_rule(
+        &mut self,
+        constraint: Constraint,
+        attributes: &[AttributeId],
+        instances: &[InstanceId],
+    ) -> Outcome<()> {
+        let (schema, population) = (self.evaluator.schema, self.evaluator.population);
+        let mut keys = vec![Value::Indeterminate; instances.len()];
+        for (key, &id) in keys.iter_mut().zip(instances) {
+            self.check(constraint, id, |evaluator| {
+                evaluator.enter_frameless();
+                let value = |&it: &AttributeId| {
+                    evaluator.attribute(&Value::Instance(id), schema[it].name, Some(schema[it].original))
+                };
+                *key = Value::aggregate(AggregateKind::List, attributes.iter().map(value).collect::<Outcome<_>>()?);
+                Ok(None)
+            });
+        }
+        self.evaluator.renew();
+        for (later, first) in self.evaluator.repeats(&keys)? {
+            let values = keys[later].as_aggregate().into_iter().flat_map(|key| key.items());
+            let shared: Vec<_> = attributes
+                .iter()
+                .zip(values)
+                .map(|(&it, value)| format!("{} {}", schema[it].name, population.show(value)))
+                .collect();
+            let detail = format!("it has the same {} as #{}", shared.join(" and "), population[instances[first]].name);
+            self.violated(constraint, Some(instances[later]), detail);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,267 @@
+//! What a type demands of a value beyond its form: domain rules, distinct members and computed bounds.
+
+use fixedbitset::FixedBitSet;
+
+use super::{Checker, Constraint, Violation};
+use crate::evaluate::{Evaluator, Outcome};
+use crate::express::{
+    AggregateKind, AggregateType, AttributeId, Bound, DefinedTypeId, Domain, Logical, NamedType, Schema,
+};
+use crate::express::{Select, Type, Underlying, Width, with_stack};
+use crate::population::{Aggregate, InstanceId, Value};
+
+/// The attribute whose value is being checked.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    pub instance: InstanceId,
+    pub attribute: AttributeId,
+    /// Where the violations of this instance's values start.
+    pub first_violation: usize,
+}
+
+/// Which defined types have anything to check, at any depth, so that most values are never walked.
+pub(super) struct TypeDemands {
+    rules: FixedBitSet,
+    any: FixedBitSet,
+    /// The SELECTs that hold another SELECT with rules.
+    nested_rules: FixedBitSet,
+}
+
+impl TypeDemands {
+    pub fn of(schema: &Schema) -> &Self {
+        schema.analysis(|| {
+            let empty = FixedBitSet::with_capacity(schema.defined_types.len());
+            let mut demands = TypeDemands { rules: empty.clone(), any: empty.clone(), nested_rules: empty };
+            while schema.defined_type_ids().fold(false, |grew, id| demands.update(schema, id) | grew) {}
+            demands
+        })
+    }
+
+    fn update(&mut self, schema: &Schema, id: DefinedTypeId) -> bool {
+        let has_rules = |id: &DefinedTypeId| !schema[*id].where_rules.is_empty();
+        let (rules, any) = match &schema[id].underlying {
+            Underlying::Type(plain) => (self.rules_in(plain), self.any_in(plain)),
+            Underlying::Enumeration(_) => (false, false),
+            // A typed value may also be of a specialization of a member, with rules of its own.
+            Underlying::Select(select) => {
+                self.nested_rules.set(id.index(), select.nested.iter().any(has_rules));
+                let demands = self.nested_rules[id.index()] || !select.types.is_empty();
+                (demands, demands)
+            }
+        };
+        let grew = (rules || has_rules(&id)) && !self.rules.put(id.index());
+        ((any || has_rules(&id)) && !self.any.put(id.index())) || grew
+    }
+
+    pub fn rules_in(&self, value_type: &Type) -> bool {
+        match value_type {
+            Type::Defined(id) => self.rules[id.index()],
+            Type::Aggregate(aggregate) => self.rules_in(&aggregate.element),
+            _ => false,
+        }
+    }
+
+    pub fn any_in(&self, value_type: &Type) -> bool {
+        match value_type {
+            Type::Defined(id) => self.any[id.index()],
+            Type::Aggregate(aggregate) => {
+                is_distinct(aggregate) || has_computed_bound(aggregate) || self.any_in(&aggregate.element)
+            }
+            Type::String(Some(width)) | Type::Binary(Some(width)) => matches!(width.width, Bound::Computed(_)),
+            _ => false,
+        }
+    }
+}
+
+impl Checker<'_> {
+    /// A derived value is held to the rules of its type. Its size and members are the schema's doing, not the file's.
+    pub(super) fn derived_value(&mut self, site: Site) {
+        let attribute = &self.evaluator.schema[site.attribute];
+        let mut value = Value::Indeterminate;
+        self.check(Constraint::Attribute(site.attribute), site.instance, |evaluator| {
+            evaluator.enter_frameless();
+            value = evaluator.attribute(&Value::Instance(site.instance), attribute.name, Some(attribute.original))?;
+            Ok(None)
+        });
+        self.value(&value, &attribute.value_type, site);
+    }
+
+    pub(super) fn value(&mut self, value: &Value, declared: &Type, site: Site) {
+        let schema = self.evaluator.schema;
+        if !value.exists() {
+            return;
+        }
+        if let Type::Defined(id) = declared {
+            for broken in self.broken_rules(value, *id, site, &mut Vec::new()) {
+                let detail = format!("{} has {}", schema[site.attribute].name, self.evaluator.population.show(value));
+                self.report(
+                    Violation { constraint: broken, instance: Some(site.instance), subject: value.clone(), detail },
+                    site,
+                );
+            }
+        }
+        match (schema.domain(declared), value) {
+            (Domain::Select(..), _) => {
+                if let Some(member) =
+                    value.tag().get().filter(|&it| !matches!(schema.domain_of(it), Domain::Select(..)))
+                {
+                    self.value(value, &Type::Defined(member), site);
+                }
+            }
+            (Domain::Plain(Type::Aggregate(declared)), Value::Aggregate(aggregate)) => {
+                self.shape(site, |evaluator| aggregate_fault(evaluator, aggregate, declared, site.instance));
+                if TypeDemands::of(schema).any_in(&declared.element) {
+                    with_stack(|| aggregate.items().iter().for_each(|item| self.value(item, &declared.element, site)));
+                }
+            }
+            (Domain::Plain(Type::String(Some(width))), Value::String(text, _)) => {
+                self.shape(site, |evaluator| width_fault(evaluator, width, text, "characters", site.instance));
+            }
+            (Domain::Plain(Type::Binary(Some(width))), Value::Binary(bits, _)) => {
+                self.shape(site, |evaluator| width_fault(evaluator, width, bits, "bits", site.instance));
+            }
+            _ => {}
+        }
+    }
+
+    fn shape(&mut self, site: Site, fault: impl FnOnce(&mut Evaluator<'_>) -> Outcome<Option<String>>) {
+        let (schema, constraint) = (self.evaluator.schema, Constraint::Attribute(site.attribute));
+        let is_reported = |it: &Violation| matches!(it.constraint, Constraint::Attribute(other) if schema[other].original == schema[site.attribute].original);
+        if schema[site.attribute].is_explicit()
+            && !self.checked.violations[site.first_violation..].iter().any(is_reported)
+        {
+            let described = |fault| format!("{} {fault}", schema.attribute_path(site.attribute));
+            self.check(constraint, site.instance, |evaluator| Ok(fault(evaluator)?.map(described)));
+        }
+    }
+
+    /// One finding for each rule and instance is enough, however many of its values break the rule.
+    fn report(&mut self, violation: Violation, site: Site) {
+        if self.checked.violations[site.first_violation..]
+            .iter()
+            .all(|earlier| earlier.constraint != violation.constraint)
+        {
+            self.checked.violations.push(violation);
+        }
+    }
+
+    /// The rules of a defined type, and of those that it is made of, that the value breaks.
+    fn broken_rules(
+        &mut self,
+        value: &Value,
+        id: DefinedTypeId,
+        site: Site,
+        visited: &mut Vec<DefinedTypeId>,
+    ) -> Vec<Constraint> {
+        let schema = self.evaluator.schema;
+        let mut broken = Vec::new();
+        for id in schema.type_chain(id) {
+            for (position, rule) in schema[id].where_rules.iter().enumerate() {
+                let constraint = Constraint::TypeWhere(id, position);
+                self.check(constraint, site.instance, |evaluator| {
+                    if evaluator.formula(&rule.formula, value.clone())?.truth() == Logical::False {
+                        broken.push(constraint);
+                    }
+                    Ok(None)
+                });
+            }
+            if let Underlying::Select(select) = &schema[id].underlying
+                && TypeDemands::of(schema).nested_rules[id.index()]
+            {
+                broken.extend(with_stack(|| self.broken_on_best_way(value, select, site, visited)));
+            }
+        }
+        broken
+    }
+
+    /// A value may belong to a SELECT by way of several nested ones. It is enough that it keeps the rules of one.
+    fn broken_on_best_way(
+        &mut self,
+        value: &Value,
+        select: &Select,
+        site: Site,
+        visited: &mut Vec<DefinedTypeId>,
+    ) -> Vec<Constraint> {
+        let schema = self.evaluator.schema;
+        let mut first_broken = Vec::new();
+        for &item in &select.choices.items {
+            let broken = match item {
+                NamedType::Entity(entity) if self.evaluator.is_a(value, entity) => Vec::new(),
+                NamedType::Defined(id) if !visited.contains(&id) => match schema.domain_of(id) {
+                    Domain::Select(inner, _) if self.evaluator.has_defined_type(value, inner) => {
+                        visited.push(id);
+                        self.broken_rules(value, id, site, visited)
+                    }
+                    _ if self.evaluator.has_defined_type(value, id) => Vec::new(),
+                    _ => continue,
+                },
+                _ => continue,
+            };
+            if broken.is_empty() {
+                return broken;
+            } else if first_broken.is_empty() {
+                first_broken = broken;
+            }
+        }
+        first_broken
+    }
+}
+
+fn aggregate_fault(
+    evaluator: &mut Evaluator<'_>,
+    value: &Aggregate,
+    declared: &AggregateType,
+    owner: InstanceId,
+) -> Outcome<Option<String>> {
+    let items = value.items();
+    if has_computed_bound(declared) {
+        // Binding has checked a fixed bound, but not of an ARRAY, whose size needs both.
+        let mut open_bound = |it: &Bound| match it {
+            Bound::Fixed(_) if declared.kind != AggregateKind::Array => Ok(None),
+            _ => bound(evaluator, it, owner),
+        };
+        let (lower, upper) = (open_bound(&declared.lower)?, open_bound(&declared.upper)?);
+        if let Some(fault) = declared.kind.size_fault(items.len(), lower, upper) {
+            return Ok(Some(fault));
+        }
+    }
+    if !is_distinct(declared) || items.len() < 2 {
+        return Ok(None);
+    }
+    evaluator.renew();
+    // Equal values of two members of a SELECT are different values of the SELECT.
+    let repeats = evaluator.repeats(items)?;
+    let mut seen = rustc_hash::FxHashSet::default();
+    let repeated = repeats
+        .into_iter()
+        .find(|&(later, first)| items[later].tag() == items[first].tag() || !seen.insert((first, items[later].tag())));
+    Ok(repeated.map(|(later, _)| {
+        format!("has {} twice, but its members must differ", evaluator.population.show(&items[later]))
+    }))
+}
+
+fn width_fault(
+    evaluator: &mut Evaluator<'_>,
+    width: &Width,
+    text: &str,
+    unit: &str,
+    owner: InstanceId,
+) -> Outcome<Option<String>> {
+    let Bound::Computed(_) = width.width else { return Ok(None) };
+    Ok(bound(evaluator, &width.width, owner)?.and_then(|limit| width.fault(limit, text, unit)))
+}
+
+pub(super) fn bound(evaluator: &mut Evaluator<'_>, bound: &Bound, owner: InstanceId) -> Outcome<Option<i64>> {
+    match bound {
+        Bound::Computed(formula) => Ok(evaluator.formula(formula, Value::Instance(owner))?.as_integer()),
+        _ => Ok(bound.fixed()),
+    }
+}
+
+fn is_distinct(aggregate: &AggregateType) -> bool {
+    aggregate.unique || aggregate.kind == AggregateKind::Set
+}
+
+fn has_computed_bound(aggregate: &AggregateType) -> bool {
+    matches!(aggregate.lower, Bound::Computed(_)) || matches!(aggregate.upper, Bound::Computed(_))
+}

@@ -1,0 +1,72 @@
+//! The demands of a schema that need evaluating.
+
+use super::FindingKind;
+use crate::express::{AlgorithmId, AttributeId, DefinedTypeId, DomainRule, EntityId, Location, Schema};
+
+/// A number is the position of a clause in its declaration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Constraint {
+    /// An entity that is not USEd has instances only where others refer to them.
+    Dependence,
+    /// Distinct members, and bounds that have to be computed.
+    Attribute(AttributeId),
+    TypeWhere(DefinedTypeId, usize),
+    EntityWhere(EntityId, usize),
+    Unique(EntityId, usize),
+    Inverse(AttributeId),
+    Rule(AlgorithmId, usize),
+}
+
+impl Constraint {
+    pub fn kind(self) -> FindingKind {
+        match self {
+            Self::Dependence => FindingKind::Entity,
+            Self::Attribute(_) => FindingKind::Attribute,
+            Self::TypeWhere(..) | Self::EntityWhere(..) => FindingKind::Where,
+            Self::Unique(..) => FindingKind::Unique,
+            Self::Inverse(_) => FindingKind::Inverse,
+            Self::Rule(..) => FindingKind::Rule,
+        }
+    }
+
+    /// As a finding names it.
+    pub fn name(self, schema: &Schema) -> Option<String> {
+        let (owner, label) = match self {
+            Self::Dependence => return None,
+            Self::Attribute(attribute) | Self::Inverse(attribute) => return Some(schema.attribute_path(attribute)),
+            Self::TypeWhere(id, at) => (schema[id].name, schema[id].where_rules[at].label),
+            Self::EntityWhere(id, at) => (schema[id].name, schema[id].where_rules[at].label),
+            Self::Unique(id, at) => (schema[id].name, schema[id].unique_rules[at].label),
+            Self::Rule(id, at) => (schema[id].name, schema[id].where_rules[at].label),
+        };
+        Some(format!("{owner}.{label}"))
+    }
+
+    pub fn domain_rule(self, schema: &Schema) -> Option<&DomainRule> {
+        match self {
+            Self::TypeWhere(id, at) => Some(&schema[id].where_rules[at]),
+            Self::EntityWhere(id, at) => Some(&schema[id].where_rules[at]),
+            Self::Rule(id, at) => Some(&schema[id].where_rules[at]),
+            _ => None,
+        }
+    }
+
+    pub fn location(self, schema: &Schema) -> Option<Location> {
+        match self {
+            Self::Attribute(attribute) | Self::Inverse(attribute) => Some(schema[attribute].location),
+            Self::Unique(id, at) => Some(schema[id].unique_rules[at].location),
+            _ => Some(self.domain_rule(schema)?.formula.expression.location),
+        }
+    }
+
+    /// Its EXPRESS, on one line.
+    pub fn text(self, schema: &Schema) -> Option<String> {
+        let text = schema.compact_text(self.location(schema)?);
+        Some(match self {
+            Self::Attribute(attribute) => format!("{text} : {}", schema.describe(&schema[attribute].value_type)),
+            Self::Inverse(attribute) => format!("INVERSE {text} : {}", schema.describe(&schema[attribute].value_type)),
+            Self::Unique(..) => format!("UNIQUE {text}"),
+            _ => text,
+        })
+    }
+}

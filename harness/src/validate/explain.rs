@@ -1,0 +1,219 @@
+//! Why a rule is false: the part of it that fails, with its values.
+
+use super::checks::{Culprits, culprits};
+use super::{Constraint, Violation};
+use crate::evaluate::{Evaluator, Exit};
+use crate::express::{
+    AlgorithmId, BinaryOperator, Builtin, Expression, ExpressionKind, Logical, StatementKind, UnaryOperator,
+};
+use crate::population::{InstanceId, Value};
+use crate::text::shortened;
+
+/// How far an explanation follows operands and calls.
+const DEPTH_LIMIT: usize = 12;
+/// How many alternatives of an OR are explained.
+const SHOWN_ALTERNATIVES: usize = 4;
+/// How many characters of an expression are quoted.
+const QUOTE_LIMIT: usize = 140;
+
+pub(super) struct Explainer<'a> {
+    evaluator: Evaluator<'a>,
+    /// The global rule whose frame is open, so that its statements run once for all its findings.
+    open_rule: Option<AlgorithmId>,
+}
+
+impl<'a> Explainer<'a> {
+    pub fn new(evaluator: Evaluator<'a>) -> Self {
+        Explainer { evaluator, open_rule: None }
+    }
+
+    pub fn message(&mut self, violation: &Violation) -> String {
+        let Some(rule) = violation.constraint.domain_rule(self.evaluator.schema) else {
+            return violation.detail.clone();
+        };
+        let clause = &rule.formula.expression;
+        let why = match (violation.constraint, violation.instance) {
+            (Constraint::Rule(id, _), instance) => self.global_rule(id, clause, instance),
+            (constraint, instance) => {
+                let is_type = matches!(constraint, Constraint::TypeWhere(..));
+                let this =
+                    if is_type { violation.subject.clone() } else { instance.map(Value::Instance).unwrap_or_default() };
+                self.open_rule = None;
+                self.evaluator.enter(&rule.formula, this);
+                why(&mut self.evaluator, clause, 0)
+            }
+        };
+        if violation.detail.is_empty() { why } else { format!("{}: {why}", violation.detail) }
+    }
+
+    fn global_rule(&mut self, id: AlgorithmId, clause: &Expression, instance: Option<InstanceId>) -> String {
+        let evaluator = &mut self.evaluator;
+        if self.open_rule.replace(id) != Some(id) {
+            // A rule whose statements halt has findings only where they need none of its variables.
+            evaluator.enter_rule(id).ok();
+        }
+        evaluator.refill();
+        let Some(instance) = instance else { return why(evaluator, clause, 0) };
+        let described = evaluator.population.describe(instance);
+        for form in
+            clause.chain(BinaryOperator::And).into_iter().filter_map(|part| culprits(part, &evaluator.schema[id]))
+        {
+            match form {
+                Culprits::Members(aggregate) => {
+                    return format!("{described} is in {}, which must be empty", quote(evaluator, aggregate));
+                }
+                Culprits::Query { variable, condition, wanted, .. } => {
+                    evaluator.set_variable(variable, Value::Instance(instance));
+                    if (truth(evaluator, condition) == Some(Logical::True)) == wanted {
+                        let name = evaluator.schema[id].variables[variable].name;
+                        return format!("with {name} = {described}: {}", why(evaluator, condition, 0));
+                    }
+                }
+            }
+        }
+        format!("{described} breaks it")
+    }
+}
+
+/// Why an expression has the logical value that it has.
+fn why(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -> String {
+    let found = truth(evaluator, expression);
+    let stated = |evaluator: &mut Evaluator<'_>| {
+        let value = found.map_or("not evaluated".to_owned(), |truth| evaluator.population.show(&truth.into()));
+        format!("{} is {value}", quote(evaluator, expression))
+    };
+    let reasons = match &expression.kind {
+        _ if depth > DEPTH_LIMIT => Vec::new(),
+        ExpressionKind::Unary(UnaryOperator::Not, operand) => return why(evaluator, operand, depth + 1),
+        ExpressionKind::Binary(operator @ (BinaryOperator::And | BinaryOperator::Or | BinaryOperator::Xor), ..) => {
+            return junction(evaluator, expression, *operator, found, depth);
+        }
+        ExpressionKind::Call(function, arguments) => {
+            let mut reasons = values(evaluator, arguments.iter(), depth);
+            let inside = evaluator
+                .inspect_call(*function, arguments, |evaluator, exit| exit_reason(evaluator, *function, exit, depth));
+            reasons.extend(inside.ok().flatten());
+            reasons
+        }
+        _ => values(evaluator, expression.operands().into_iter(), depth),
+    };
+    if reasons.is_empty() { stated(evaluator) } else { format!("{}, as {}", stated(evaluator), reasons.join(" and ")) }
+}
+
+/// One operand explains a false AND or a true OR. Otherwise all of them do.
+fn junction(
+    evaluator: &mut Evaluator<'_>,
+    expression: &Expression,
+    operator: BinaryOperator,
+    found: Option<Logical>,
+    depth: usize,
+) -> String {
+    let mut operands = expression.chain(operator);
+    if matches!(
+        (operator, found),
+        (BinaryOperator::And, Some(Logical::False)) | (BinaryOperator::Or, Some(Logical::True))
+    ) && let Some(&decisive) = operands.iter().find(|operand| truth(evaluator, operand) == found)
+    {
+        operands = vec![decisive];
+    }
+    let depth = depth + operands.len();
+    let mut reasons: Vec<_> =
+        operands.iter().take(SHOWN_ALTERNATIVES).map(|operand| why(evaluator, operand, depth)).collect();
+    if operands.len() > SHOWN_ALTERNATIVES {
+        reasons.push(format!("and so on for {} more", operands.len() - SHOWN_ALTERNATIVES));
+    }
+    reasons.join("; ")
+}
+
+/// The values of those operands whose text does not already tell them.
+fn values<'e>(
+    evaluator: &mut Evaluator<'_>,
+    operands: impl Iterator<Item = &'e Expression>,
+    depth: usize,
+) -> Vec<String> {
+    let is_fixed = |it: &Expression| {
+        matches!(
+            it.kind,
+            ExpressionKind::Literal(_) | ExpressionKind::EnumerationItem(..) | ExpressionKind::Aggregate(_)
+        )
+    };
+    operands
+        .filter(|operand| !operand.descendants().all(is_fixed))
+        .map(|operand| value(evaluator, operand, depth + 1))
+        .collect()
+}
+
+fn value(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -> String {
+    let is_type_of = |it: &Expression| it.as_builtin(Builtin::TypeOf).is_some();
+    let shown = match &expression.kind {
+        // The size says less than the members, and the names of all types less than the value itself.
+        ExpressionKind::Builtin(Builtin::SizeOf | Builtin::TypeOf, arguments) if depth <= DEPTH_LIMIT => {
+            return value(evaluator, &arguments[0], depth + 1);
+        }
+        ExpressionKind::Binary(BinaryOperator::Multiply, left, right) if is_type_of(left) || is_type_of(right) => {
+            return value(evaluator, if is_type_of(left) { left } else { right }, depth + 1);
+        }
+        ExpressionKind::Query { variable, source, condition } if depth <= DEPTH_LIMIT => {
+            return selection(evaluator, expression, *variable, [source, condition], depth);
+        }
+        _ => evaluator.value(expression).map(|value| show_typed(evaluator, &value)),
+    };
+    format!("{} is {}", quote(evaluator, expression), shown.unwrap_or_else(|_| "not evaluated".to_owned()))
+}
+
+/// What a QUERY selects, and why its first element is or is not among that.
+fn selection(
+    evaluator: &mut Evaluator<'_>,
+    query: &Expression,
+    variable: usize,
+    [source, condition]: [&Expression; 2],
+    depth: usize,
+) -> String {
+    let [selected, candidates] = [query, source].map(|it| evaluator.value(it).unwrap_or_default());
+    let first = |all: &Value| all.as_aggregate().and_then(|it| it.items().iter().find(|item| item.exists()).cloned());
+    let (summary, example) = match (first(&selected), first(&candidates)) {
+        (_, None) => return value(evaluator, source, depth + 1),
+        (Some(example), _) => (evaluator.population.show(&selected), example),
+        (None, Some(example)) => (format!("none of {}", evaluator.population.show(&candidates)), example),
+    };
+    let shown = evaluator.population.show(&example);
+    evaluator.set_variable(variable, example);
+    format!("the query selects {summary} (for {shown}, {})", why(evaluator, condition, depth + 3))
+}
+
+/// What a function returned, or else the condition that led to its RETURN. Runs in the function's frame.
+fn exit_reason(evaluator: &mut Evaluator<'_>, function: AlgorithmId, exit: Exit, depth: usize) -> Option<String> {
+    let algorithm = &evaluator.schema[function];
+    let returned = algorithm.statements().find(|statement| statement.location == exit.statement)?;
+    let telling = match &returned.kind {
+        StatementKind::Return(Some(value))
+            if !matches!(value.kind, ExpressionKind::Literal(_) | ExpressionKind::Variable(_)) =>
+        {
+            Some(value)
+        }
+        _ => algorithm.expressions().find(|expression| expression.location == exit.decision),
+    };
+    let line = evaluator.schema[exit.statement.unit].source().position(exit.statement.span.start).0;
+    let cause = telling.map(|expression| format!(", where {}", why(evaluator, expression, depth + 4)));
+    Some(format!("{} returns on line {line} of its schema{}", algorithm.name, cause.unwrap_or_default()))
+}
+
+fn truth(evaluator: &mut Evaluator<'_>, expression: &Expression) -> Option<Logical> {
+    evaluator.value(expression).ok().map(|value| value.truth())
+}
+
+fn show_typed(evaluator: &Evaluator<'_>, value: &Value) -> String {
+    let shown = evaluator.population.show(value);
+    match (value, value.tag().get()) {
+        (Value::Integer(..) | Value::Real(..), Some(tag)) => format!("{shown} ({})", evaluator.schema[tag].name),
+        _ => shown,
+    }
+}
+
+/// Without the schema's name in its strings, which can be longer than all the rest.
+fn quote(evaluator: &Evaluator<'_>, expression: &Expression) -> String {
+    let schema = evaluator.schema;
+    let prefix = format!("'{}.", schema[expression.location.unit].name.to_ascii_uppercase());
+    let text = schema.compact_text(expression.location).replace(&prefix, "'").replace("'' + ", "");
+    format!("`{}`", shortened(&text, QUOTE_LIMIT))
+}

@@ -1,0 +1,188 @@
+//! Gathers what reading, binding and checking found into one [`Validation`].
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::selection::{Coverage, Selection};
+use super::{
+    Checked, Conformance, Constraint, Finding, FindingKind, Unevaluated, ValidateOptions, Validation, Violation,
+    explain,
+};
+use crate::evaluate::{Evaluator, Halt};
+use crate::part21::{Document, ProblemKind};
+use crate::population::{Fault, FaultKind, InstanceId, Population};
+use crate::text::shortened;
+
+/// How many characters of a record or line a finding quotes.
+const SOURCE_LIMIT: usize = 400;
+/// How many violations one thread explains at a time.
+const CHUNK_SIZE: usize = 2048;
+/// How many unknown entities a message names.
+const NAMED_ENTITIES: usize = 6;
+
+pub(super) struct Findings<'a> {
+    population: &'a Population,
+    document: Option<&'a Document>,
+    options: &'a ValidateOptions,
+    findings: Vec<Finding>,
+    warnings: Vec<Finding>,
+    unevaluated: Vec<Unevaluated>,
+    masked: usize,
+    /// The instances that a schema which is not at hand might allow.
+    left_out: Vec<InstanceId>,
+}
+
+impl<'a> Findings<'a> {
+    pub fn new(population: &'a Population, document: Option<&'a Document>, options: &'a ValidateOptions) -> Self {
+        let (findings, warnings, unevaluated, left_out) = Default::default();
+        Findings { population, document, options, findings, warnings, unevaluated, masked: 0, left_out }
+    }
+
+    pub fn add_problems(&mut self, document: &Document) {
+        for problem in document.problems() {
+            let kind = if problem.kind == ProblemKind::Header { FindingKind::Header } else { FindingKind::Syntax };
+            let (line, column) = document.position(problem.offset);
+            let source = Some(shortened(document.source_line(problem.offset), SOURCE_LIMIT).into_owned());
+            let (line, column, instance) = (Some(line), Some(column), problem.instance);
+            let list = if problem.tolerated { &mut self.warnings } else { &mut self.findings };
+            list.push(Finding { instance, line, column, source, ..Finding::new(kind, &problem.message) });
+        }
+    }
+
+    pub fn add_faults(&mut self, faults: Vec<Fault>, selection: &Selection) {
+        self.warnings.extend(selection.warnings.iter().map(|warning| Finding::new(FindingKind::Header, warning)));
+        for fault in faults {
+            if fault.depends_on_schema && selection.coverage != Coverage::Whole {
+                self.left_out.push(fault.instance);
+                continue;
+            }
+            let constraint = fault.attribute.map(|attribute| self.population.schema.attribute_path(attribute));
+            let kind = match fault.kind {
+                FaultKind::Entity => FindingKind::Entity,
+                FaultKind::Attribute => FindingKind::Attribute,
+                FaultKind::Reference => FindingKind::Reference,
+                FaultKind::Tolerated => FindingKind::Syntax,
+                FaultKind::External => {
+                    let instance = Some(self.population[fault.instance].name);
+                    self.unevaluated.push(Unevaluated { constraint, instance, reason: fault.message });
+                    continue;
+                }
+            };
+            let finding =
+                self.placed(Finding { constraint, ..Finding::new(kind, fault.message) }, Some(fault.instance));
+            if fault.kind == FaultKind::Tolerated { &mut self.warnings } else { &mut self.findings }.push(finding);
+        }
+    }
+
+    pub fn add_checked(&mut self, mut checked: Checked, coverage: Coverage) {
+        let schema = &*self.population.schema;
+        if coverage != Coverage::Whole {
+            checked.violations.retain(|violation| violation.constraint != Constraint::Dependence);
+        }
+        let mut texts = FxHashMap::default();
+        for Violation { constraint, .. } in &checked.violations {
+            texts.entry(*constraint).or_insert_with(|| (constraint.name(schema), constraint.text(schema)));
+        }
+        let describe = |violations: &[Violation]| -> Vec<Finding> {
+            let mut explainer = explain::Explainer::new(Evaluator::new(self.population, self.options.mode));
+            let finding = |violation: &Violation| {
+                let message =
+                    if self.options.unexplained { violation.detail.clone() } else { explainer.message(violation) };
+                let (constraint, rule) = texts[&violation.constraint].clone();
+                self.placed(
+                    Finding { constraint, rule, ..Finding::new(violation.constraint.kind(), message) },
+                    violation.instance,
+                )
+            };
+            violations.iter().map(finding).collect()
+        };
+        let described = match checked.violations.len() {
+            0..=CHUNK_SIZE => describe(&checked.violations),
+            _ => checked.violations.par_chunks(CHUNK_SIZE).flat_map_iter(describe).collect(),
+        };
+        self.findings.extend(described);
+        for halted in checked.halts {
+            if halted.halt == Halt::Flawed {
+                self.masked += 1;
+                continue;
+            }
+            let rest =
+                if halted.ends_constraint { "; the rule was then given up for the instances that follow" } else { "" };
+            self.unevaluated.push(Unevaluated {
+                constraint: halted.constraint.name(schema),
+                instance: halted.instance.map(|instance| self.population[instance].name),
+                reason: format!("{}{rest}", halted.halt),
+            });
+        }
+    }
+
+    fn placed(&self, mut finding: Finding, instance: Option<InstanceId>) -> Finding {
+        finding.instance = instance.map(|instance| self.population[instance].name);
+        if let (Some(document), Some(instance)) = (self.document, instance) {
+            let (line, column) = document.position(document.record(instance.index()).offset());
+            (finding.line, finding.column) = (Some(line), Some(column));
+            finding.source = Some(shortened(document.record_text(instance.index()), SOURCE_LIMIT).into_owned());
+        }
+        finding
+    }
+
+    pub fn conclude(mut self, selection: Option<&Selection>) -> Validation {
+        if let Some(selection) = selection {
+            self.report_gap(selection);
+        }
+        if self.options.strict {
+            self.findings.append(&mut self.warnings);
+        }
+        for list in [&mut self.findings, &mut self.warnings] {
+            list.sort_by_key(|finding| (finding.line.is_none(), finding.line, finding.column));
+        }
+        if self.masked > 0 && self.findings.is_empty() && self.unevaluated.is_empty() {
+            self.leave_unevaluated(format!("{} checks need a value that could not be read", self.masked));
+        }
+        let verdict = match (self.findings.is_empty(), self.unevaluated.is_empty()) {
+            (false, _) => Conformance::Nonconforming,
+            (true, false) => Conformance::Inconclusive,
+            (true, true) => Conformance::Conforming,
+        };
+        let schema =
+            selection.map_or_else(|| Some(self.population.schema.name.to_string()), |selection| selection.name.clone());
+        let Findings { findings, warnings, unevaluated, masked, .. } = self;
+        Validation { schema, verdict, instances: self.population.len(), findings, warnings, unevaluated, masked }
+    }
+
+    fn report_gap(&mut self, selection: &Selection) {
+        let gap = format!("{}{}", self.describe_left_out(), selection.gap);
+        match selection.coverage {
+            Coverage::StandIn => self.leave_unevaluated(gap),
+            // Every rule at hand was evaluated. The gap decides the verdict only if nothing else does.
+            Coverage::FirstOfSeveral if !self.left_out.is_empty() && self.findings.is_empty() => {
+                self.leave_unevaluated(gap)
+            }
+            Coverage::FirstOfSeveral if !self.left_out.is_empty() => {
+                self.warnings.push(Finding::new(FindingKind::Header, gap))
+            }
+            _ => {}
+        }
+    }
+
+    fn describe_left_out(&mut self) -> String {
+        self.left_out.dedup();
+        let Some(document) = self.document.filter(|_| !self.left_out.is_empty()) else { return String::new() };
+        let mut counts = BTreeMap::<&str, usize>::new();
+        for instance in &self.left_out {
+            let keyword = document.record(instance.index()).parts().next().map(|part| document.keyword(part.keyword()));
+            *counts.entry(keyword.unwrap_or_default()).or_default() += 1;
+        }
+        let mut names: Vec<_> = counts.keys().copied().collect();
+        names.sort_by_key(|name| std::cmp::Reverse(counts[name]));
+        let more = if names.len() > NAMED_ENTITIES { ", …" } else { "" };
+        let names = names[..names.len().min(NAMED_ENTITIES)].join(", ").to_ascii_lowercase();
+        format!("{} of {} instances were left out ({names}{more}): ", self.left_out.len(), self.population.len())
+    }
+
+    fn leave_unevaluated(&mut self, reason: String) {
+        self.unevaluated.insert(0, Unevaluated { constraint: None, instance: None, reason });
+    }
+}

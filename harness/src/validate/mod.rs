@@ -1,0 +1,108 @@
+//! Every constraint of a schema on a file, to findings with explanations.
+
+mod checks;
+mod constraint;
+mod explain;
+mod findings;
+mod outcome;
+mod selection;
+
+use std::sync::Arc;
+
+pub(crate) use checks::{Checked, Violation, check};
+pub(crate) use constraint::Constraint;
+pub use outcome::{Conformance, Finding, FindingKind, Unevaluated, Validation};
+pub(crate) use selection::{Selection, select_schema};
+
+use crate::evaluate::Mode;
+use crate::express::{Schema, SchemaError, Schemas};
+use crate::part21::{self, Document};
+use crate::population::Population;
+
+/// Checks an exchange file, plain or packed, against the schema that its `FILE_SCHEMA` names.
+///
+/// ```
+/// use stepconform::{Conformance, Schemas, ValidateOptions, validate};
+///
+/// let mut schemas = Schemas::bundled();
+/// schemas.add_text("pegs.exp", "SCHEMA pegs; ENTITY peg; width : INTEGER; WHERE wide : width > 0; END_ENTITY; END_SCHEMA;")?;
+/// let file = "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','','');
+///     FILE_SCHEMA(('PEGS')); ENDSEC; DATA; #1=PEG(2); #2=PEG(-2); ENDSEC; END-ISO-10303-21;";
+/// let validation = validate(file, &schemas, &ValidateOptions::default())?;
+/// assert_eq!(validation.verdict, Conformance::Nonconforming);
+/// assert_eq!(validation.findings[0].constraint.as_deref(), Some("peg.wide"));
+/// assert_eq!(validation.findings[0].instance, Some(2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn validate(
+    file: impl Into<Vec<u8>>,
+    schemas: &Schemas,
+    options: &ValidateOptions,
+) -> Result<Validation, ValidateError> {
+    let document = part21::read(file.into())?;
+    Ok(validate_selected(&document, &select_schema(&document, schemas)?, options).0)
+}
+
+/// Checks a document against this schema, whatever its header names. The population is what was checked.
+pub(crate) fn validate_document(
+    document: &Document,
+    schema: Arc<Schema>,
+    options: &ValidateOptions,
+) -> (Validation, Population) {
+    validate_selected(document, &Selection::exactly(schema), options)
+}
+
+pub(crate) fn validate_selected(
+    document: &Document,
+    selection: &Selection,
+    options: &ValidateOptions,
+) -> (Validation, Population) {
+    let (population, faults) = Population::bind(Arc::clone(&selection.schema), document);
+    let mut findings = findings::Findings::new(&population, Some(document), options);
+    findings.add_problems(document);
+    findings.add_faults(faults, selection);
+    findings.add_checked(check(&population, options.mode), selection.coverage);
+    (findings.conclude(Some(selection)), population)
+}
+
+/// The rule findings of a population that was built and not read. Its values are taken to have their types.
+pub(crate) fn validate_population(population: &Population, options: &ValidateOptions) -> Validation {
+    let mut findings = findings::Findings::new(population, None, options);
+    findings.add_checked(check(population, options.mode), selection::Coverage::Whole);
+    findings.conclude(None)
+}
+
+/// How to validate.
+#[derive(Clone, Debug, Default)]
+pub struct ValidateOptions {
+    strict: bool,
+    pub(crate) mode: Mode,
+    /// Leaves out why a rule is false, for callers that only count.
+    pub(crate) unexplained: bool,
+}
+
+impl ValidateOptions {
+    /// Makes warnings findings: a form that ISO 10303-21 forbids is then refused, even where its meaning is clear.
+    #[must_use]
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+}
+
+/// Why a file could not be validated at all.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ValidateError {
+    /// The file passes a stated limit, or cannot be unpacked.
+    #[error("{0}")]
+    Unreadable(String),
+    /// The schema that it names cannot be used.
+    #[error(transparent)]
+    Schema(#[from] SchemaError),
+}
+
+impl From<part21::ReadError> for ValidateError {
+    fn from(error: part21::ReadError) -> Self {
+        Self::Unreadable(error.to_string())
+    }
+}

@@ -1,0 +1,118 @@
+//! Which schema a file is checked against.
+
+use std::sync::Arc;
+
+use crate::express::{Name, Schema, SchemaError, Schemas};
+use crate::part21::Document;
+
+const WHERE_PUBLISHED: &str = "Official long forms are published by ISO (standards.iso.org/iso/10303/), by the MBx \
+    Interoperability Forum (mbx-if.org) and, for IFC, by buildingSMART (technical.buildingsmart.org); name one with --schema";
+
+/// The schemas of application protocols whose names do not start with `ap` and a number.
+const OLDER_PROTOCOLS: [&str; 4] =
+    ["automotive_design", "config_control_design", "electronic_assembly", "structural_analysis_design"];
+
+pub(crate) struct Selection {
+    pub schema: Arc<Schema>,
+    /// The name to report.
+    pub name: Option<String>,
+    pub coverage: Coverage,
+    /// What is odd about FILE_SCHEMA.
+    pub warnings: Vec<String>,
+    /// What is left out, where the coverage is not whole.
+    pub gap: String,
+}
+
+/// How much of the file's own schema is at hand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Coverage {
+    Whole,
+    /// The file names further schemas, whose entities are unknown.
+    FirstOfSeveral,
+    /// None of it. The bundled modules, or an empty schema, stand in.
+    StandIn,
+}
+
+impl Selection {
+    pub fn exactly(schema: Arc<Schema>) -> Self {
+        let name = Some(schema.name.to_string());
+        Selection { schema, name, coverage: Coverage::Whole, warnings: Vec::new(), gap: String::new() }
+    }
+}
+
+pub(crate) fn select_schema(document: &Document, schemas: &Schemas) -> Result<Selection, SchemaError> {
+    let entries = document.schema_names();
+    let mut known: Vec<Name> = Vec::new();
+    for name in entries.iter().filter_map(|entry| identify(entry, schemas)) {
+        if !known.contains(&name) {
+            known.push(name);
+        }
+    }
+    let schema = match (schemas.sole(), known.first()) {
+        (Some(sole), _) => schemas.get(&sole)?,
+        // Long forms share most of their names, so they make no union.
+        (None, Some(first)) => schemas.union(&known).or_else(|_| schemas.get(first))?,
+        (None, None) => return stand_in(&entries),
+    };
+    let is_in_use = |entry: &&String| {
+        identify(entry, schemas).is_some_and(|name| schema.units.iter().any(|unit| unit.name == name))
+    };
+    let (used, unused): (Vec<_>, Vec<_>) = entries.iter().partition(is_in_use);
+    let mut selection = Selection::exactly(Arc::clone(&schema));
+    let is_exact = |entry: &&String| {
+        let name = entry.split(['{', ' ']).find(|word| !word.is_empty()).unwrap_or_default();
+        known.iter().any(|known| known.eq_ignore_ascii_case(name) && schemas.sole().is_none_or(|sole| sole == *known))
+    };
+    if let Some(entry) = used.first().copied().or(entries.first()).filter(|_| !used.iter().any(is_exact)) {
+        selection
+            .warnings
+            .push(format!("FILE_SCHEMA names '{entry}', and the file is checked against {}", schema.name));
+    }
+    if !used.is_empty() && !unused.is_empty() {
+        let others: Vec<_> = unused.iter().map(|entry| Schemas::stem(entry)).collect();
+        selection.coverage = Coverage::FirstOfSeveral;
+        selection.gap = format!(
+            "FILE_SCHEMA also names {}, which is not at hand or does not combine with {}",
+            others.join(" and "),
+            schema.name
+        );
+    }
+    Ok(selection)
+}
+
+/// By name or, as drafts of a protocol went by other names, by the part number in its object identifier.
+fn identify(entry: &str, schemas: &Schemas) -> Option<Name> {
+    schemas.identify(entry).or_else(|| {
+        let mut numbers = entry.split_once('{')?.1.split(|it: char| !it.is_ascii_digit()).filter(|it| !it.is_empty());
+        // The module that implements protocol 2xx is part 4xx.
+        let protocol = numbers.find(|&number| number == "10303").and(numbers.next())?.strip_prefix('4')?;
+        let level = if Schemas::stem(entry).contains("_arm") { "_arm_lf" } else { "_mim_lf" };
+        schemas.added_names().find(|name| name.starts_with(&format!("ap2{protocol}_")) && name.ends_with(level))
+    })
+}
+
+fn stand_in(entries: &[String]) -> Result<Selection, SchemaError> {
+    let name = entries.first().map(|entry| Schemas::stem(entry)).filter(|name| !name.is_empty());
+    let (schema, checked) = if entries.iter().any(|entry| uses_integrated_resources(entry)) {
+        let modules: Vec<_> = Schemas::bundled_names().filter(|name| name.ends_with("_mim")).collect();
+        (
+            Schemas::bundled().union(&modules)?,
+            "the syntax, and the rules of the bundled modules on the instances that they know,",
+        )
+    } else {
+        (Arc::default(), "the syntax and the references")
+    };
+    let missing =
+        name.as_ref().map_or("the file names no schema".to_owned(), |name| format!("the schema {name} is not at hand"));
+    let gap = format!("{missing}, so only {checked} were checked. {WHERE_PUBLISHED}");
+    Ok(Selection { schema, name, coverage: Coverage::StandIn, warnings: Vec::new(), gap })
+}
+
+/// Whether the entities of the bundled MIMs mean the same in this schema.
+fn uses_integrated_resources(entry: &str) -> bool {
+    let name = Schemas::stem(entry);
+    let is_protocol = name.strip_prefix("ap2").is_some_and(|rest| rest.starts_with(|it: char| it.is_ascii_digit()));
+    let is_mim = name.trim_end_matches("_lf").ends_with("_mim");
+    !name.contains("_arm")
+        && (is_protocol || is_mim || entry.contains("10303") || OLDER_PROTOCOLS.iter().any(|it| name.starts_with(it)))
+}
