@@ -7,6 +7,8 @@ pub mod cli;
 mod evaluate;
 mod express;
 mod files;
+#[cfg(feature = "cli")]
+mod lint;
 mod part21;
 mod population;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod completions;
 mod findings;
+mod lint;
 mod output;
 mod status;
 mod validate;
@@ -52,6 +53,7 @@ Exit status:
 #[derive(Subcommand)]
 enum Command {
     Validate(validate::Arguments),
+    Lint(lint::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -60,6 +62,7 @@ fn execute(arguments: Arguments) -> Outcome {
     rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global()?;
     match arguments.command {
         Command::Validate(arguments) => validate::execute(arguments),
+        Command::Lint(arguments) => lint::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     }
 }

@@ -76,8 +76,7 @@ impl Schemas {
         let (path, first) = (path.as_ref(), self.files.len());
         self.search(path)?;
         if self.files.len() == first {
-            let cause = "this folder holds no EXPRESS schema (*.exp)".to_owned();
-            return Err(SchemaError::Unreadable { path: path.display().to_string(), cause });
+            return Err(files::empty_folder(path));
         }
         self.named_paths.push(self.files[first].sole_name().filter(|_| !path.is_dir()));
         Ok(())
@@ -85,7 +84,8 @@ impl Schemas {
 
     /// Adds EXPRESS text. Messages call it `file_name`.
     pub fn add_text(&mut self, file_name: &str, text: &str) -> Result<(), SchemaError> {
-        let file = SchemaFile::with_a_schema(Source::new(file_name, text))?;
+        let file = SchemaFile::new(Source::new(file_name, text));
+        file.expect_a_schema()?;
         self.named_paths.push(file.sole_name());
         self.files.push(file);
         self.compiled = Mutex::default();
@@ -100,19 +100,30 @@ impl Schemas {
     /// The paths of `--schema`, and then the folders in `STEPCONFORM_SCHEMAS`.
     pub(crate) fn from_arguments(paths: &[impl AsRef<Path>]) -> Result<Self, SchemaError> {
         let mut schemas = Schemas::bundled();
-        paths.iter().try_for_each(|path| schemas.add_path(path))?;
-        let defaults = std::env::var_os("STEPCONFORM_SCHEMAS").unwrap_or_default();
-        let mut folders = std::env::split_paths(&defaults).filter(|folder| !folder.as_os_str().is_empty());
-        folders.try_for_each(|folder| schemas.search(&folder))?;
+        schemas.add_arguments(paths)?;
         Ok(schemas)
     }
 
+    pub(crate) fn add_arguments(&mut self, paths: &[impl AsRef<Path>]) -> Result<(), SchemaError> {
+        paths.iter().try_for_each(|path| self.add_path(path))?;
+        let defaults = std::env::var_os("STEPCONFORM_SCHEMAS").unwrap_or_default();
+        let mut folders = std::env::split_paths(&defaults).filter(|folder| !folder.as_os_str().is_empty());
+        folders.try_for_each(|folder| self.search(&folder))
+    }
+
     fn search(&mut self, path: &Path) -> Result<(), SchemaError> {
-        let (files, short_names) = files::read_path(path)?;
+        let found = files::read_path(path)?;
+        if !path.is_dir() {
+            found.0.iter().try_for_each(|file| file.expect_a_schema())?;
+        }
+        self.add_found(found);
+        Ok(())
+    }
+
+    pub(super) fn add_found(&mut self, (files, short_names): files::Found) {
         self.files.extend(files);
         self.short_names.extend(short_names);
         self.compiled = Mutex::default();
-        Ok(())
     }
 
     /// The schema to use whatever a file asks for: the one schema of the one file that was added.
@@ -188,7 +199,7 @@ impl Schemas {
         resolve(governing, find, &short_names)
     }
 
-    fn file_of(&self, name: Name) -> Option<&Arc<SchemaFile>> {
+    pub(super) fn file_of(&self, name: Name) -> Option<&Arc<SchemaFile>> {
         self.own_file(name).or_else(|| BUNDLED.own_file(name))
     }
 

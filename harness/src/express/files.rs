@@ -25,7 +25,7 @@ pub(super) struct SchemaFile {
 }
 
 /// Files, and pairs of a name and its short name.
-type Found = (Vec<Arc<SchemaFile>>, Vec<(Name, Name)>);
+pub(super) type Found = (Vec<Arc<SchemaFile>>, Vec<(Name, Name)>);
 
 impl SchemaFile {
     pub fn new(source: Source) -> Arc<Self> {
@@ -33,12 +33,11 @@ impl SchemaFile {
         Arc::new(SchemaFile { names, unparsed: Mutex::new(Some(source)), parsed: OnceLock::new() })
     }
 
-    pub fn with_a_schema(source: Source) -> Result<Arc<Self>, SchemaError> {
-        let file = Self::new(source);
-        if !file.names.is_empty() {
-            return Ok(file);
+    pub fn expect_a_schema(&self) -> Result<(), SchemaError> {
+        if !self.names.is_empty() {
+            return Ok(());
         }
-        let ParsedFile { source, syntax_errors, .. } = &**file.parsed();
+        let ParsedFile { source, syntax_errors, .. } = &**self.parsed();
         let detail = syntax_errors.first().map(|error| format!(" (line {}: {})", error.line, error.message));
         let cause = format!("this file declares no EXPRESS schema{}", detail.unwrap_or_default());
         Err(SchemaError::Unreadable { path: source.path.clone(), cause })
@@ -80,7 +79,7 @@ pub(super) fn bundled() -> Found {
 pub(super) fn read_path(path: &Path) -> Result<Found, SchemaError> {
     let (mut files, mut short_names) = Found::default();
     if !path.is_dir() {
-        files.push(SchemaFile::with_a_schema(read(path)?)?);
+        files.push(SchemaFile::new(read(path)?));
         let beside = path.with_file_name(SHORT_NAMES_FILE);
         if beside.is_file() {
             short_names.extend(parse_short_names(&read(&beside)?.text));
@@ -115,6 +114,10 @@ fn read(path: &Path) -> Result<Source, SchemaError> {
         return Err(unreadable(path, format!("an EXPRESS file may have at most {} MiB", SIZE_LIMIT >> 20)));
     }
     Ok(Source::decode(path.display().to_string(), bytes))
+}
+
+pub(super) fn empty_folder(path: &Path) -> SchemaError {
+    unreadable(path, "this folder holds no EXPRESS schema (*.exp)")
 }
 
 fn unreadable(path: &Path, cause: impl ToString) -> SchemaError {

@@ -21,6 +21,7 @@ mod syntax;
 mod tests;
 mod token;
 mod types;
+mod written;
 
 pub(crate) use algorithm::*;
 pub use catalogue::{SchemaError, Schemas};
@@ -32,6 +33,7 @@ pub(crate) use schema::*;
 pub(crate) use source::{Diagnostic, Severity, Source, Span};
 pub(crate) use syntax::SupertypeExpression;
 pub(crate) use types::*;
+pub(crate) use written::{Counts, WrittenSchema};
 
 /// An interned identifier, in lower case.
 pub(crate) type Name = ustr::Ustr;

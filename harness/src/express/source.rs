@@ -55,7 +55,8 @@ impl Source {
 
     pub fn diagnose(&self, severity: Severity, code: &'static str, span: Span, message: String) -> Diagnostic {
         let (line, column) = self.position(span.start);
-        Diagnostic { severity, code, file: self.path.clone(), schema: None, declaration: None, line, column, message }
+        let file = self.path.clone();
+        Diagnostic { severity, code, file, schema: None, declaration: None, span, line, column, message }
     }
 }
 
@@ -82,6 +83,7 @@ pub(crate) struct Diagnostic {
     pub schema: Option<Name>,
     /// The top-level declaration that holds the fault.
     pub declaration: Option<Name>,
+    pub span: Span,
     pub line: usize,
     pub column: usize,
     pub message: String,

@@ -40,7 +40,30 @@ pub(crate) enum DeclarationKind {
     Algorithm(Algorithm),
     SubtypeConstraint(Identifier, Supertype),
     /// Lost to a syntax error. Its name is kept so that its users raise no further errors.
-    Broken,
+    Broken(Category),
+}
+
+/// The kinds of declaration that are counted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Category {
+    Entity,
+    Type,
+    Rule,
+    Function,
+    Other,
+}
+
+impl DeclarationKind {
+    pub fn category(&self) -> Category {
+        match self {
+            DeclarationKind::Entity(_) => Category::Entity,
+            DeclarationKind::Type(_) => Category::Type,
+            DeclarationKind::Algorithm(Algorithm { kind: AlgorithmKind::Rule(_), .. }) => Category::Rule,
+            DeclarationKind::Algorithm(Algorithm { kind: AlgorithmKind::Function(_), .. }) => Category::Function,
+            DeclarationKind::Broken(category) => *category,
+            _ => Category::Other,
+        }
+    }
 }
 
 #[derive(Debug, Default)]

@@ -7,7 +7,7 @@ mod types;
 
 use super::lexer::Lexer;
 use super::source::{Diagnostic, Severity, Source, Span};
-use super::syntax::{Declaration, DeclarationKind, Identifier, Import, Schema};
+use super::syntax::{Category, Declaration, DeclarationKind, Identifier, Import, Schema};
 use super::token::{Flaw, Keyword, Symbol, Token, TokenKind};
 use super::{Name, with_stack};
 
@@ -119,7 +119,7 @@ impl<'a> Parser<'a> {
         self.report(*error, name);
         if let Some(name) = name.filter(|name| schema.declarations.last().is_none_or(|last| last.name.name != *name)) {
             let name = Identifier { name, span: second.span };
-            schema.declarations.push(Declaration { name, kind: DeclarationKind::Broken });
+            schema.declarations.push(Declaration { name, kind: DeclarationKind::Broken(category_of(first.kind)) });
         }
         if self.token.span == first.span {
             self.advance();
@@ -273,6 +273,16 @@ impl<'a> Parser<'a> {
             let diagnostic = self.source.diagnose(Severity::Error, "syntax", error.span, error.message);
             self.errors.push(Diagnostic { schema: self.schema, declaration, ..diagnostic });
         }
+    }
+}
+
+fn category_of(opening: TokenKind) -> Category {
+    match opening {
+        TokenKind::Keyword(Keyword::Entity) => Category::Entity,
+        TokenKind::Keyword(Keyword::Type) => Category::Type,
+        TokenKind::Keyword(Keyword::Rule) => Category::Rule,
+        TokenKind::Keyword(Keyword::Function) => Category::Function,
+        _ => Category::Other,
     }
 }
 

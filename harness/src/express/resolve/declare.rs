@@ -105,7 +105,7 @@ impl<'a> Resolver<'a> {
             syntax::DeclarationKind::SubtypeConstraint(..) => {
                 Declaration::SubtypeConstraint(self.allocate_subtype_constraint(declaration.name))
             }
-            syntax::DeclarationKind::Broken => Declaration::Broken,
+            syntax::DeclarationKind::Broken(_) => Declaration::Broken,
         }
     }
 

@@ -1,0 +1,108 @@
+//! Schemas as their files hold them, errors and all. Only `lint` wants those; all else uses [`Schemas::get`].
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::files::{self, SchemaFile};
+use super::parser::ParsedFile;
+use super::resolve::SchemaSyntax;
+use super::syntax::{self, Category};
+use super::{Diagnostic, Name, Schema, SchemaError, Schemas, Source, Span};
+
+/// One SCHEMA declaration, or a whole file that has none.
+#[derive(Clone, Debug)]
+pub(crate) struct WrittenSchema {
+    file: Arc<ParsedFile>,
+    position: usize,
+}
+
+/// The numbers of a schema's own top-level declarations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize)]
+pub(crate) struct Counts {
+    pub entities: usize,
+    pub types: usize,
+    pub rules: usize,
+    pub functions: usize,
+}
+
+impl Schemas {
+    /// As [`Schemas::add_path`], but a file may be without a schema. Gives what it added, in the order found.
+    pub(crate) fn add_written(&mut self, path: &Path) -> Result<Vec<WrittenSchema>, SchemaError> {
+        use rayon::prelude::*;
+        let found = files::read_path(path)?;
+        if found.0.is_empty() {
+            return Err(files::empty_folder(path));
+        }
+        let written = found.0.par_iter().flat_map_iter(|file| WrittenSchema::all_in(file)).collect();
+        self.add_found(found);
+        Ok(written)
+    }
+
+    pub(crate) fn written(&self, name: &str) -> Option<WrittenSchema> {
+        let SchemaSyntax { file, position } = self.file_of(super::name(name))?.syntax_of(super::name(name))?;
+        Some(WrittenSchema { file, position })
+    }
+
+    /// The schema, however many errors it has. None for a file without one.
+    pub(crate) fn resolve_written(&self, written: &WrittenSchema) -> Option<Schema> {
+        written.tree()?;
+        Some(self.resolve(SchemaSyntax { file: Arc::clone(&written.file), position: written.position }))
+    }
+}
+
+impl WrittenSchema {
+    fn all_in(file: &SchemaFile) -> impl Iterator<Item = WrittenSchema> + use<> {
+        let file = Arc::clone(file.parsed());
+        (0..file.schemas.len().max(1)).map(move |position| WrittenSchema { file: Arc::clone(&file), position })
+    }
+
+    fn tree(&self) -> Option<&syntax::Schema> {
+        self.file.schemas.get(self.position)
+    }
+
+    pub fn name(&self) -> Option<Name> {
+        Some(self.tree()?.name.name)
+    }
+
+    pub fn source(&self) -> &Source {
+        &self.file.source
+    }
+
+    /// Its share of the file: from its name to that of the next schema. The first also has what comes before it.
+    pub fn span(&self) -> Span {
+        let start_of = |position: usize| self.file.schemas.get(position).map(|schema| schema.name.span.start);
+        let start = start_of(self.position).filter(|_| self.position > 0).unwrap_or(0);
+        Span { start, end: start_of(self.position + 1).unwrap_or(self.source().text.len() as u32) }
+    }
+
+    pub fn syntax_errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        let Span { start, end } = self.span();
+        let is_last = self.position + 1 >= self.file.schemas.len();
+        self.file
+            .syntax_errors
+            .iter()
+            .filter(move |error| error.span.start >= start && (is_last || error.span.start < end))
+    }
+
+    /// Its top-level declarations, each with the place of its name, in the order written.
+    pub fn declarations(&self) -> impl Iterator<Item = (Name, Span)> {
+        self.tree().into_iter().flat_map(|tree| &tree.declarations).map(|it| (it.name.name, it.name.span))
+    }
+
+    /// The schemas that its USE and REFERENCE clauses name, each with the place of that name.
+    pub fn imports(&self) -> impl Iterator<Item = (Name, Span)> {
+        self.tree().into_iter().flat_map(|tree| &tree.imports).map(|it| (it.schema.name, it.schema.span))
+    }
+
+    /// A declaration with a syntax error counts too.
+    pub fn counts(&self) -> Counts {
+        let declarations = self.tree().map_or(&[][..], |tree| &tree.declarations);
+        let count = |category| declarations.iter().filter(|it| it.kind.category() == category).count();
+        Counts {
+            entities: count(Category::Entity),
+            types: count(Category::Type),
+            rules: count(Category::Rule),
+            functions: count(Category::Function),
+        }
+    }
+}
