@@ -186,6 +186,15 @@ impl Aggregate {
         if self.kind == AggregateKind::Array { self.lower } else { 1 }
     }
 
+    /// Where the item with an EXPRESS index is, or would be, among the items.
+    pub fn position(&self, index: i64) -> Option<usize> {
+        usize::try_from(index.checked_sub(self.first_index())?).ok()
+    }
+
+    pub fn get(&self, index: i64) -> Option<&Value> {
+        self.items.get(self.position(index)?)
+    }
+
     pub fn contains_instance(&self, wanted: InstanceId) -> bool {
         let mut instances = self.items.iter().filter_map(Value::as_instance);
         if self.items.len() < INDEXED_SIZE {

@@ -36,9 +36,7 @@ impl Evaluator<'_> {
             return Ok(Value::Indeterminate);
         };
         Ok(match base {
-            Value::Aggregate(aggregate) if first == last => {
-                position(aggregate, first).and_then(|at| aggregate.items().get(at)).cloned()
-            }
+            Value::Aggregate(aggregate) if first == last => aggregate.get(first).cloned(),
             Value::String(text, _) => self.substring(text, first, last)?.map(|part| Value::String(part, Tag::NONE)),
             Value::Binary(bits, _) => self.substring(bits, first, last)?.map(|part| Value::Binary(part, Tag::NONE)),
             _ => None,
@@ -53,7 +51,7 @@ impl Evaluator<'_> {
         index: i64,
     ) -> Outcome<Option<&'v mut Value>> {
         let Value::Aggregate(aggregate) = base else { return Ok(None) };
-        let Some(at) = position(aggregate, index) else { return Ok(None) };
+        let Some(at) = aggregate.position(index) else { return Ok(None) };
         let aggregate = self.editable(aggregate)?;
         if at == aggregate.items().len() && (aggregate.kind != AggregateKind::Array || aggregate.upper.is_none()) {
             aggregate.push(Value::Indeterminate);
@@ -149,7 +147,7 @@ impl Evaluator<'_> {
     pub(in crate::evaluate) fn remove(&mut self, mut list: Value, index: &Value) -> Outcome {
         if let Value::Aggregate(list) = &mut list
             && let Some(at) =
-                index.as_integer().and_then(|index| position(list, index)).filter(|&at| at < list.items().len())
+                index.as_integer().and_then(|index| list.position(index)).filter(|&at| at < list.items().len())
         {
             self.charge((list.items().len() - at) / 16)?;
             self.editable(list)?.items_mut().remove(at);
@@ -183,8 +181,4 @@ impl Evaluator<'_> {
         self.charge(1 + inner.len() / 16)?;
         inner.iter().try_for_each(|item| self.check_nesting_within(item, levels))
     }
-}
-
-fn position(aggregate: &Aggregate, index: i64) -> Option<usize> {
-    usize::try_from(index.checked_sub(aggregate.first_index())?).ok()
 }

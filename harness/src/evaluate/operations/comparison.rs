@@ -11,7 +11,7 @@ use crate::express::{BinaryOperator, Domain, EntityId, Logical};
 use crate::population::{Aggregate, InstanceId, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Equality {
+pub(super) enum Equality {
     /// `=`: two entities are equal if their attributes are.
     Value,
     /// `:=:`: an entity is equal only to itself.
@@ -66,7 +66,7 @@ impl Evaluator<'_> {
         }
     }
 
-    pub fn equal(&mut self, equality: Equality, left: &Value, right: &Value) -> Outcome<Logical> {
+    pub(super) fn equal(&mut self, equality: Equality, left: &Value, right: &Value) -> Outcome<Logical> {
         self.equal_assuming(equality, left, right, &mut Assumed::default())
     }
 
@@ -225,7 +225,7 @@ impl Evaluator<'_> {
 }
 
 /// The same for values that are instance equal. None for one that is equal to nothing.
-fn instance_hash(value: &Value) -> Option<u64> {
+pub(in crate::evaluate) fn instance_hash(value: &Value) -> Option<u64> {
     Some(match value {
         Value::Indeterminate => return None,
         Value::Logical(logical, _) => FxBuildHasher.hash_one(logical),

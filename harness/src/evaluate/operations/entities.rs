@@ -26,6 +26,26 @@ impl<'a> Evaluator<'a> {
         }
     }
 
+    /// The value of an explicit attribute, where getting it takes nothing more.
+    pub(in crate::evaluate) fn stored<'v>(
+        &self,
+        owner: &'v Value,
+        name: Name,
+        declared: Option<AttributeId>,
+    ) -> Option<&'v Value>
+    where
+        'a: 'v,
+    {
+        let Access::Slot(slot) = self.schema[self.layout_of(owner)?].access(name, declared)? else { return None };
+        match owner {
+            Value::Instance(id) => {
+                Some(&self.population[*id]).filter(|it| !it.is_flawed(slot)).map(|it| &it.values[slot])
+            }
+            Value::Constructed(entity) => Some(&entity.values[slot]),
+            _ => None,
+        }
+    }
+
     pub(in crate::evaluate) fn layout_of(&self, value: &Value) -> Option<LayoutId> {
         match value {
             Value::Instance(id) => Some(self.population[*id].layout),

@@ -1,22 +1,73 @@
+//! Faster ways to the same results: strings turned into ids, indexed queries, and shortcuts for known functions.
+
+mod climb;
+mod fingerprint;
+mod folding;
+mod joins;
+mod shortcuts;
+
+use rustc_hash::FxHashMap;
+
+pub(super) use shortcuts::{Shortcut, recognise};
+
 use super::compile::{Code, Compiler, Test};
-use super::{Evaluator, Outcome};
-use crate::express::*;
+use crate::express::{AlgorithmId, BinaryOperator, Builtin, Expression, ExpressionKind, Location};
+use crate::population::Value;
+
+/// What the plans of one evaluator have worked out.
 #[derive(Default)]
-pub(super) struct Memory {}
-pub(super) enum Shortcut {}
-pub(super) fn recognise(_: &Schema, _: AlgorithmId) -> Option<Shortcut> {
-    None
+pub(super) struct Memory {
+    holders: FxHashMap<AlgorithmId, climb::Holders>,
+    indexes: FxHashMap<Location, joins::Index>,
+    invariants: FxHashMap<Location, Value>,
 }
+
 impl Compiler<'_> {
-    pub fn planned_value(&self, _: &Expression) -> Option<Code> {
-        None
+    /// None where the expression is best evaluated as it is written.
+    pub fn planned_value(&self, expression: &Expression) -> Option<Code> {
+        match &expression.kind {
+            ExpressionKind::Aggregate(elements) => self.literal_aggregate(elements),
+            ExpressionKind::Attribute { base, name, declared } => self.attribute_of_variable(base, *name, *declared),
+            ExpressionKind::Index { base, first, last: None } => self.element_of_variable(base, first),
+            ExpressionKind::Builtin(Builtin::UsedIn, arguments) => self.used_in_role(arguments),
+            ExpressionKind::Builtin(Builtin::SizeOf, arguments) => {
+                match &arguments[0].kind {
+                    ExpressionKind::Binary(BinaryOperator::Multiply, left, right) => self.type_count(left, right),
+                    ExpressionKind::Builtin(Builtin::UsedIn, arguments) => self.use_count(arguments),
+                    ExpressionKind::Query { variable, source, condition } => Some(self.once(
+                        expression,
+                        self.count(*variable, self.candidates(*variable, source, condition), condition),
+                    )),
+                    _ => None,
+                }
+            }
+            ExpressionKind::Query { variable, source, condition } => Some(
+                self.once(expression, self.query(*variable, self.candidates(*variable, source, condition), condition)),
+            ),
+            _ => None,
+        }
     }
-    pub fn planned_condition(&self, _: &Expression) -> Option<Test> {
-        None
+
+    pub fn planned_condition(&self, expression: &Expression) -> Option<Test> {
+        let ExpressionKind::Binary(BinaryOperator::In, name, types) = &expression.kind else { return None };
+        self.type_test(name, types)
     }
 }
-impl Evaluator<'_> {
-    pub(super) fn take_shortcut(&mut self, _: &Shortcut, _: usize) -> Option<Outcome> {
-        None
+
+/// The variables that an expression reads and does not bind itself. SELF is slot 0.
+///
+/// None if it depends on the variables of an enclosing algorithm, which slots do not tell.
+fn free_variables(compiler: &Compiler<'_>, expression: &Expression) -> Option<Vec<usize>> {
+    let (mut bound, mut free) = (Vec::new(), Vec::new());
+    for inner in expression.descendants() {
+        match inner.kind {
+            ExpressionKind::Query { variable, .. } => bound.push(variable),
+            ExpressionKind::SelfValue => free.push(0),
+            ExpressionKind::Variable(slot) if !bound.contains(&slot) => free.push(slot),
+            ExpressionKind::OuterVariable(..) => return None,
+            ExpressionKind::Call(function, _) if compiler.schema[function].parent.is_some() => return None,
+            _ => {}
+        }
     }
+    Some(free)
 }

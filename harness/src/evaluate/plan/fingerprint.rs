@@ -1,0 +1,126 @@
+//! The shape of a function's body, whatever its names, its layout and the order of its local declarations.
+
+use std::fmt::Write;
+
+use arcstr::ArcStr;
+use sha2::{Digest, Sha256};
+
+use crate::express::{AlgorithmId, AlgorithmKind, AttributeId, Expression, ExpressionKind, Literal, Schema, Statement};
+use crate::express::{StatementKind, Type};
+
+/// No function with a shortcut has more statements.
+const STATEMENT_LIMIT: usize = 20;
+
+pub(super) struct Fingerprint {
+    /// Of the statements and operators, the variables by their first use, and the kinds of their aggregates.
+    pub shape: u64,
+    /// What the shape leaves open, in the order written.
+    pub holes: Vec<Hole>,
+}
+
+#[derive(PartialEq)]
+pub(super) enum Hole {
+    Text(ArcStr),
+    /// Another function. A call of the function itself is part of its shape.
+    Callee(AlgorithmId),
+    Attribute(AttributeId),
+}
+
+/// None for a function with a construct that no shortcut needs.
+pub(super) fn fingerprint(schema: &Schema, id: AlgorithmId) -> Option<Fingerprint> {
+    let function = &schema[id];
+    let AlgorithmKind::Function { result } = &function.kind else { return None };
+    if function.statements().nth(STATEMENT_LIMIT).is_some() {
+        return None;
+    }
+    let mut printer = Printer { schema, id, text: String::new(), holes: Vec::new(), variables: Vec::new() };
+    printer.declared(result);
+    (0..function.parameter_count).for_each(|slot| printer.variable(slot));
+    printer.block(&function.body)?;
+    let shape = u64::from_be_bytes(*Sha256::digest(&printer.text).first_chunk()?);
+    Some(Fingerprint { shape, holes: printer.holes })
+}
+
+struct Printer<'a> {
+    schema: &'a Schema,
+    id: AlgorithmId,
+    text: String,
+    holes: Vec<Hole>,
+    variables: Vec<usize>,
+}
+
+impl Printer<'_> {
+    fn block(&mut self, statements: &[Statement]) -> Option<()> {
+        self.word("begin");
+        for statement in statements {
+            let (keyword, blocks): (_, Vec<&[Statement]>) = match &statement.kind {
+                StatementKind::Assign { .. } => ("assign", Vec::new()),
+                StatementKind::Return(Some(_)) => ("return", Vec::new()),
+                StatementKind::If { then, otherwise, .. } => ("if", vec![then, otherwise]),
+                StatementKind::Repeat(repeat)
+                    if repeat.while_condition.is_none() && repeat.until_condition.is_none() =>
+                {
+                    self.variable(repeat.increment.as_ref()?.variable);
+                    ("repeat", vec![&repeat.body])
+                }
+                _ => return None,
+            };
+            self.word(keyword);
+            statement
+                .expressions()
+                .into_iter()
+                .flat_map(Expression::descendants)
+                .try_for_each(|inner| self.node(inner))?;
+            blocks.iter().try_for_each(|block| self.block(block))?;
+        }
+        self.word("end");
+        Some(())
+    }
+
+    fn node(&mut self, expression: &Expression) -> Option<()> {
+        match &expression.kind {
+            ExpressionKind::Literal(Literal::String(text)) if !text.is_empty() => self.hole(Hole::Text(text.clone())),
+            ExpressionKind::Literal(Literal::String(_)) => self.word("''"),
+            ExpressionKind::Literal(Literal::Integer(integer)) => self.word(integer),
+            ExpressionKind::Literal(Literal::Logical(truth)) => self.word(format_args!("{truth:?}")),
+            ExpressionKind::Variable(slot) => self.variable(*slot),
+            ExpressionKind::Attribute { declared, .. } => self.hole(Hole::Attribute((*declared)?)),
+            ExpressionKind::Index { last: None, .. } => self.word("index"),
+            ExpressionKind::Unary(operator, _) => self.word(format_args!("{operator:?}")),
+            ExpressionKind::Binary(operator, ..) => self.word(format_args!("{operator:?}")),
+            ExpressionKind::Query { variable, .. } => {
+                self.word("query");
+                self.variable(*variable);
+            }
+            ExpressionKind::Aggregate(elements) if elements.is_empty() => self.word("[]"),
+            ExpressionKind::Builtin(builtin, _) => self.word(builtin.name()),
+            ExpressionKind::Call(callee, _) if *callee == self.id => self.word("recurse"),
+            ExpressionKind::Call(callee, _) => self.hole(Hole::Callee(*callee)),
+            _ => return None,
+        }
+        self.word(expression.operands().len());
+        Some(())
+    }
+
+    fn variable(&mut self, slot: usize) {
+        let number = self.variables.iter().position(|&known| known == slot).unwrap_or_else(|| {
+            self.variables.push(slot);
+            self.declared(&self.schema[self.id].variables[slot].value_type);
+            self.variables.len() - 1
+        });
+        self.word(format_args!("v{number}"));
+    }
+
+    fn declared(&mut self, value_type: &Type) {
+        self.word(self.schema.aggregate_type(value_type).map_or("ONE", |aggregate| aggregate.kind.keyword()));
+    }
+
+    fn hole(&mut self, hole: Hole) {
+        self.word("hole");
+        self.holes.push(hole);
+    }
+
+    fn word(&mut self, word: impl std::fmt::Display) {
+        write!(self.text, "{word} ").expect("writing to a string cannot fail");
+    }
+}

@@ -1,0 +1,122 @@
+//! Native versions of the functions of ISO 10303-43 that walk the graph of representation items.
+//!
+//! A function is known by the fingerprint of its body, never by its name. The entities and attributes that it speaks of
+//! are read from that body, so a schema that changes anything else in it gets the function as written.
+
+use super::climb::Climb;
+use super::fingerprint::{Fingerprint, Hole, fingerprint};
+use crate::evaluate::operations::TypeName;
+use crate::evaluate::{Evaluator, Outcome};
+use crate::express::{Access, AggregateKind, AlgorithmId, AttributeId, AttributeKind, EntityId, Schema};
+use crate::population::{Aggregate, Value};
+
+// All official long forms have the same four shapes. A test holds each to the function that it stands for.
+const BAG_TO_SET: u64 = 0x6142_da0e_409f_0f94;
+const USING_ITEMS: u64 = 0xa442_25dc_db00_63f1;
+const USING_REPRESENTATIONS: u64 = 0x2990_edc1_8521_d665;
+const ITEM_IN_CONTEXT: u64 = 0x8f3f_abea_b8b5_392c;
+
+pub(in crate::evaluate) enum Shortcut {
+    /// The members of a bag, once each.
+    BagToSet,
+    /// Every instance of these entities from which others of them lead to the argument.
+    UsingItems(Vec<EntityId>),
+    /// The holders of the argument and of what uses it.
+    UsingRepresentations(Climb),
+    InContext(InContext),
+}
+
+/// Whether a holder of an item has a given context.
+pub(in crate::evaluate) struct InContext {
+    climb: Climb,
+    /// The context's inverse attribute, and the holder's role that it inverts.
+    inverse: AttributeId,
+    role: (EntityId, AttributeId),
+}
+
+pub(in crate::evaluate) fn recognise(schema: &Schema, id: AlgorithmId) -> Option<Shortcut> {
+    let Fingerprint { shape, holes } = fingerprint(schema, id)?;
+    let entity = |name: &str| match TypeName::parse(schema, name)? {
+        TypeName::Entity(entity) => Some(entity),
+        _ => None,
+    };
+    // The shape of a callee is checked before it is recognised, so that functions which call each other end this.
+    let callee = |callee, shape| {
+        fingerprint(schema, callee).filter(|it| it.shape == shape).and_then(|_| recognise(schema, callee))
+    };
+    match &holes[..] {
+        [] if shape == BAG_TO_SET => Some(Shortcut::BagToSet),
+        [Hole::Callee(to_set), Hole::Text(first), Hole::Text(second)] if shape == USING_ITEMS => {
+            callee(*to_set, BAG_TO_SET)?;
+            // A name of no type at all is never in TYPEOF. A long form has one where it left an entity out.
+            let names = [first, second].into_iter().filter(|name| TypeName::parse(schema, name).is_some());
+            names.map(|name| entity(name)).collect::<Option<_>>().map(Shortcut::UsingItems)
+        }
+        [Hole::Text(role), Hole::Callee(using_items), Hole::Text(again)]
+            if shape == USING_REPRESENTATIONS && role == again =>
+        {
+            let Shortcut::UsingItems(through) = callee(*using_items, USING_ITEMS)? else { return None };
+            Some(Shortcut::UsingRepresentations(Climb { function: id, through, role: schema.role(role)? }))
+        }
+        [Hole::Text(role), Hole::Attribute(inverse), Hole::Text(through)] if shape == ITEM_IN_CONTEXT => {
+            let AttributeKind::Inverse { entity: holder, attribute } = schema[*inverse].kind else { return None };
+            schema.aggregate_type(&schema[*inverse].value_type)?;
+            let climb = Climb { function: id, through: vec![entity(through)?], role: schema.role(role)? };
+            Some(Shortcut::InContext(InContext { climb, inverse: *inverse, role: (holder, attribute) }))
+        }
+        _ => None,
+    }
+}
+
+impl Evaluator<'_> {
+    /// The result for the arguments that lie on the stack from `base`. None where the body has to run after all.
+    pub(in crate::evaluate) fn take_shortcut(&mut self, shortcut: &Shortcut, base: usize) -> Option<Outcome> {
+        match (shortcut, &self.stack[base..]) {
+            (Shortcut::BagToSet, [Value::Aggregate(bag)])
+                if bag.kind != AggregateKind::Array && bag.items().iter().all(|it| it.as_instance().is_some()) =>
+            {
+                let mut set = Aggregate::new(AggregateKind::Set, bag.items().to_vec());
+                Some(self.remove_repeats(&mut set).map(|()| set.into()))
+            }
+            (Shortcut::UsingItems(through), [Value::Instance(item), Value::Aggregate(excluded)])
+                if excluded.items().is_empty() =>
+            {
+                let above = self.above(*item, through);
+                Some(above.map(|above| Value::instances(AggregateKind::Set, above.into_iter().skip(1))))
+            }
+            (Shortcut::UsingRepresentations(climb), &[Value::Instance(item)]) => Some(self.holders(item, climb)),
+            (Shortcut::InContext(shortcut), [item, context]) if shortcut.is_plain_context(self, context) => {
+                let (item, context) = (item.clone(), context.as_instance());
+                // The body stops at the first holder that fits, so it may never meet the flaw that halts the climb.
+                let contexts = shortcut.contexts(self, &item).ok()??;
+                Some(Ok(contexts.iter().any(|it| it.as_instance() == context).into()))
+            }
+            _ => None,
+        }
+    }
+}
+
+impl InContext {
+    /// Whether its inverse attribute is complete, and is the one that the function names.
+    pub fn is_plain_context(&self, evaluator: &Evaluator<'_>, context: &Value) -> bool {
+        let (population, inverse) = (evaluator.population, self.inverse);
+        context.as_instance().is_some_and(|id| {
+            let access = population.layout(id).access(evaluator.schema[inverse].name, Some(inverse));
+            access == Some(Access::Inverse(inverse)) && !population.has_unknown_users(id)
+        })
+    }
+
+    /// The contexts of the item's holders. None if it is no instance.
+    pub fn contexts(&self, evaluator: &mut Evaluator<'_>, item: &Value) -> Outcome<Option<Vec<Value>>> {
+        let Value::Instance(item) = *item else { return Ok(None) };
+        let (population, (entity, attribute)) = (evaluator.population, self.role);
+        let mut contexts = Vec::new();
+        evaluator.holders(item, &self.climb)?.for_each_instance(&mut |holder| {
+            let held = population.value(holder, attribute).filter(|_| population.is_a(holder, entity));
+            held.into_iter()
+                .for_each(|held| held.for_each_instance(&mut |context| contexts.push(Value::Instance(context))));
+        });
+        evaluator.charge(contexts.len())?;
+        Ok(Some(contexts))
+    }
+}
