@@ -2,6 +2,7 @@
 
 mod arguments;
 mod completions;
+mod coverage;
 mod findings;
 mod lint;
 mod output;
@@ -54,6 +55,7 @@ Exit status:
 enum Command {
     Validate(validate::Arguments),
     Lint(lint::Arguments),
+    Coverage(coverage::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -63,6 +65,7 @@ fn execute(arguments: Arguments) -> Outcome {
     match arguments.command {
         Command::Validate(arguments) => validate::execute(arguments),
         Command::Lint(arguments) => lint::execute(arguments),
+        Command::Coverage(arguments) => coverage::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     }
 }

@@ -30,7 +30,7 @@ impl Schema {
         apart.first().copied()
     }
 
-    fn constraint_fault(&self, constraint: &SubtypeConstraint, layout: &Layout) -> Option<String> {
+    pub(crate) fn constraint_fault(&self, constraint: &SubtypeConstraint, layout: &Layout) -> Option<String> {
         let supertype = self[constraint.entity].name;
         let source = || match constraint.name == supertype {
             true => format!("the SUPERTYPE OF clause of {supertype}"),

@@ -43,6 +43,11 @@ pub(crate) fn name(identifier: &str) -> Name {
     Name::from(&identifier.to_ascii_lowercase())
 }
 
+/// The names of the schemas that an EXPRESS file declares.
+pub(crate) fn schema_names(file: Vec<u8>) -> Vec<Name> {
+    lexer::Lexer::schema_names(&Source::decode(String::new(), file).text)
+}
+
 /// Runs a step of a recursion whose depth the input decides, on a new stack segment if this one is nearly used up.
 pub(crate) fn with_stack<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(512 * 1024, 8 * 1024 * 1024, step)

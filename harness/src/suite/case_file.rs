@@ -8,6 +8,7 @@ use toml::Spanned;
 use super::compose::Records;
 use super::folder::SourceFile;
 use super::{Case, Level, MappingExpectation, Module, Origin, Reading, SuiteError};
+use crate::text::nearest;
 
 pub(super) fn load_cases(module: &Module) -> Result<Vec<Case>, SuiteError> {
     let sources = module.folder.case_files()?;
@@ -223,7 +224,7 @@ impl<'a> CaseBuilder<'a> {
         let mut finished = BTreeMap::new();
         let mut pending: Vec<(&str, bool)> = entry.base.iter().rev().map(|name| (name.as_str(), false)).collect();
         while let Some((name, leaving)) = pending.pop() {
-            let base = *self.bases.get(name).ok_or_else(|| format!("no file in cases/ has a [base.{name}]"))?;
+            let base = *self.bases.get(name).ok_or_else(|| self.unknown_base(name))?;
             match (leaving, finished.get(name)) {
                 (true, _) => {
                     finished.insert(name, true);
@@ -239,6 +240,11 @@ impl<'a> CaseBuilder<'a> {
             }
         }
         Ok(ordered)
+    }
+
+    fn unknown_base(&self, name: &str) -> String {
+        let hint = nearest(name, self.bases.keys().copied()).map(|near| format!("; did you mean `{near}`?"));
+        format!("no file in cases/ has a [base.{name}]{}", hint.unwrap_or_default())
     }
 
     fn reading(&self, id: &str) -> Result<Reading, String> {

@@ -11,6 +11,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 
 use super::SuiteError;
+use crate::express;
 
 /// The version of `module.toml` and `cases/*.toml` that this release reads.
 const FORMAT: u32 = 1;
@@ -65,7 +66,7 @@ impl Folder {
 
 pub(super) struct SourceFile {
     name: String,
-    pub(super) bytes: Cow<'static, [u8]>,
+    bytes: Cow<'static, [u8]>,
 }
 
 impl SourceFile {
@@ -81,6 +82,12 @@ impl SourceFile {
             let newer = toml::from_str(text).ok().and_then(|Version { format }| self.check_format(&format).err());
             newer.unwrap_or_else(|| self.error(error.span().unwrap_or_default(), error.message()))
         })
+    }
+
+    pub(super) fn first_schema_name(&self) -> Result<String, SuiteError> {
+        let names = express::schema_names(self.bytes.to_vec());
+        let missing = || SuiteError::in_file(&self.name, None, "this file declares no EXPRESS schema");
+        names.first().map(ToString::to_string).ok_or_else(missing)
     }
 
     pub(super) fn check_format(&self, format: &Spanned<u32>) -> Result<(), SuiteError> {

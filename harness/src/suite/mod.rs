@@ -5,15 +5,22 @@
 mod case;
 mod case_file;
 mod compose;
+mod constraints;
+mod coverage;
 mod error;
+mod evidence;
 mod folder;
 mod manifest;
 mod module;
+mod purpose;
 #[cfg(test)]
 mod tests;
 
 pub use case::Level;
 pub(crate) use case::{Case, MappingExpectation, Origin, Reading};
+pub(crate) use constraints::constraints;
+pub(crate) use coverage::{Coverage, Covered};
 pub use error::SuiteError;
 pub(crate) use folder::Folder;
 pub(crate) use module::Module;
+pub(crate) use purpose::{Demand, Purpose, schema_purposes};

@@ -1,7 +1,8 @@
 //! Finding and loading modules.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use include_dir::Dir;
 
@@ -9,6 +10,7 @@ use super::case_file::{self, is_id_word};
 use super::manifest::{LevelEntry, Manifest};
 use super::{Case, Folder, Level, Reading, SuiteError};
 use crate::bundled::ABSTRACT_TESTS;
+use crate::express::{Schema, SchemaError, Schemas};
 
 const MANIFEST: &str = "module.toml";
 
@@ -81,6 +83,21 @@ impl Module {
         self.levels.get(&level).map(|schema| schema.name.as_str())
     }
 
+    /// A catalogue of the EXPRESS in the modules' folders, and then of that in `paths`.
+    pub(crate) fn catalogue(modules: &[Module], paths: &[PathBuf]) -> Result<Schemas, SchemaError> {
+        let has_express = |folder: &&Path| Level::BOTH.iter().any(|level| folder.join(format!("{level}.exp")).exists());
+        let on_disk = modules.iter().filter(|module| matches!(module.folder, Folder::Disk(_)));
+        let folders = on_disk.map(|module| module.folder.path()).filter(has_express);
+        Schemas::from_arguments(&folders.chain(paths.iter().map(PathBuf::as_path)).collect::<Vec<_>>())
+    }
+
+    /// The module's schema at each of its levels. A bundled module keeps its own, whatever `catalogue` adds.
+    pub(crate) fn compile(&self, catalogue: &Schemas) -> Result<BTreeMap<Level, Arc<Schema>>, SchemaError> {
+        let bundled = Schemas::bundled();
+        let catalogue = if matches!(self.folder, Folder::Bundled(_)) { &bundled } else { catalogue };
+        self.levels.iter().map(|(level, schema)| Ok((*level, catalogue.get(&schema.name)?))).collect()
+    }
+
     /// The clause that holds a declaration, given its name in lower case.
     pub(crate) fn clause_of(&self, level: Level, declaration: &str) -> Option<&str> {
         self.levels.get(&level)?.clauses.get(declaration).map(String::as_str)
@@ -123,9 +140,7 @@ impl Module {
         let name = match entry.schema {
             Some(name) => name,
             None => match self.folder.read(format!("{level}.exp"))? {
-                Some(file) => {
-                    first_schema_name(&file.bytes).ok_or_else(|| file.error(0..0, "no SCHEMA is declared"))?
-                }
+                Some(file) => file.first_schema_name()?,
                 None => return Ok(()),
             },
         };
@@ -144,10 +159,4 @@ fn bundled_folders() -> Vec<&'static Dir<'static>> {
 /// A bundled folder is named `<part>-<name>`.
 fn part_of(dir: &'static Dir<'static>) -> &'static str {
     dir.path().to_str().and_then(|name| name.split('-').next()).unwrap_or_default()
-}
-
-fn first_schema_name(express: &[u8]) -> Option<String> {
-    let text = String::from_utf8_lossy(express);
-    let line = text.lines().map(str::trim).find(|line| line.starts_with("SCHEMA "))?;
-    line.split([' ', ';']).nth(1).map(str::to_owned)
 }

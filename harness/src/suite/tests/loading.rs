@@ -1,6 +1,6 @@
 use std::fs;
 
-use super::*;
+use crate::suite::{Module, SuiteError};
 
 const CASE: &str = "[[case]]\nid = \"a/b\"\nclause = \"1\"\npurpose = \"p\"\n";
 

@@ -1,0 +1,63 @@
+//! Which cases cover each test purpose of a module.
+
+use rayon::prelude::*;
+
+use super::evidence::Evidence;
+use super::{Module, Purpose, SuiteError, schema_purposes};
+use crate::express::Schemas;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Coverage {
+    /// In the order of their clauses.
+    pub(crate) purposes: Vec<Covered>,
+    /// The ids of the cases whose expectation does not hold. They cover nothing.
+    pub(crate) disagreeing: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Covered {
+    pub(crate) purpose: Purpose,
+    /// The ids of the cases that cover it. Those that cite its clause come first.
+    pub(crate) cases: Vec<String>,
+}
+
+impl Coverage {
+    /// Validates and maps every case of the module. `catalogue` is from [`Module::catalogue`].
+    pub(crate) fn measure(module: &Module, catalogue: &Schemas) -> Result<Self, SuiteError> {
+        let schemas = module.compile(catalogue).map_err(|error| SuiteError::new(error.to_string()))?;
+        let mut purposes: Vec<Purpose> =
+            schemas.iter().flat_map(|(level, schema)| schema_purposes(module, *level, schema)).collect();
+        purposes.sort_by_cached_key(|purpose| clause_order(purpose.clause.as_deref()));
+
+        // For each case whose expectation holds, whether it covers each purpose.
+        let rows: Vec<Option<Vec<bool>>> = module
+            .cases
+            .par_iter()
+            .map(|case| {
+                let evidence = Evidence::of(case, schemas.get(&case.level)?)?;
+                Some(purposes.iter().map(|it| it.level == case.level && evidence.shows(&it.demand)).collect())
+            })
+            .collect();
+        let cases_with_rows = || module.cases.iter().zip(&rows);
+        let covered = |(column, purpose): (usize, Purpose)| {
+            let covering = cases_with_rows().filter(|(_, row)| row.as_ref().is_some_and(|row| row[column]));
+            let mut cases: Vec<_> = covering.map(|(case, _)| case).collect();
+            cases.sort_by_key(|case| purpose.clause.as_ref() != Some(&case.clause));
+            Covered { purpose, cases: cases.into_iter().map(|case| case.id.clone()).collect() }
+        };
+        Ok(Self {
+            purposes: purposes.into_iter().enumerate().map(covered).collect(),
+            disagreeing: cases_with_rows().filter(|(_, row)| row.is_none()).map(|(case, _)| case.id.clone()).collect(),
+        })
+    }
+
+    pub(crate) fn uncovered(&self) -> impl Iterator<Item = &Purpose> {
+        self.purposes.iter().filter(|covered| covered.cases.is_empty()).map(|covered| &covered.purpose)
+    }
+}
+
+/// 5.1.2 comes before 5.1.10, annexes after clauses, and no clause last.
+fn clause_order(clause: Option<&str>) -> (bool, Vec<Result<u32, String>>) {
+    let steps = clause.into_iter().flat_map(|clause| clause.split('.'));
+    (clause.is_none(), steps.map(|step| step.parse().map_err(|_| step.to_owned())).collect())
+}

@@ -1,0 +1,153 @@
+//! What a case's population really holds, which decides the purposes that it covers.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{Case, Demand};
+use crate::express::{
+    AlgorithmKind, AttributeId, DefinedTypeId, Domain, EntityId, NamedType, Schema, Type, Underlying,
+};
+use crate::part21;
+use crate::population::{InstanceId, Population, Value};
+use crate::validate::{Constraint, ValidateOptions, validate_document};
+
+pub(super) struct Evidence<'a> {
+    case: &'a Case,
+    population: Population,
+}
+
+impl<'a> Evidence<'a> {
+    /// `None` if validation does not give what the case expects, for then the case shows nothing.
+    pub(super) fn of(case: &'a Case, schema: &Arc<Schema>) -> Option<Self> {
+        let document = part21::read(case.input.clone().into_bytes()).ok()?;
+        let mut options = ValidateOptions::default();
+        options.unexplained = true;
+        let (validation, population) = validate_document(&document, Arc::clone(schema), &options);
+        let found: BTreeSet<&str> = validation.findings.iter().map(|finding| finding.name()).collect();
+        (validation.unevaluated.is_empty() && found.into_iter().eq(&case.violates)).then_some(Self { case, population })
+    }
+
+    pub(super) fn shows(&self, demand: &Demand) -> bool {
+        if demand.is_conforming() != self.case.is_conforming() {
+            return false;
+        }
+        let schema = &*self.population.schema;
+        match *demand {
+            Demand::Instance(entity) => self.holds(entity),
+            Demand::Attribute { entity, attribute, present } => self
+                .population
+                .instances_of(entity)
+                .into_iter()
+                .any(|id| self.has_value(id, attribute) == Some(present)),
+            Demand::Member { select, member } => self.uses_member(select, member),
+            Demand::Rule { constraint, kept: true } => self.is_bound_by(constraint),
+            Demand::Rule { constraint, kept: false } => {
+                constraint.name(schema).is_some_and(|name| self.case.violates.contains(&name))
+            }
+            Demand::Combination { constraint, kept } => {
+                let is_allowed =
+                    |id| schema.constraint_fault(&schema[constraint], self.population.layout(id)).is_none();
+                self.population.instances_of(schema[constraint].entity).into_iter().any(|id| is_allowed(id) == kept)
+            }
+        }
+    }
+
+    fn holds(&self, entity: EntityId) -> bool {
+        self.population.by_layout().iter().any(|(layout, _)| self.population.schema[*layout].is_a(entity))
+    }
+
+    /// `None` where a subtype derives the attribute.
+    fn has_value(&self, id: InstanceId, attribute: AttributeId) -> Option<bool> {
+        let layout = self.population.layout(id);
+        let slot = layout.slot_of(attribute).filter(|&slot| !layout.slots[slot].is_derived)?;
+        Some(self.population[id].values[slot].exists())
+    }
+
+    fn is_bound_by(&self, constraint: Constraint) -> bool {
+        let schema = &*self.population.schema;
+        match constraint {
+            Constraint::EntityWhere(entity, _) | Constraint::Unique(entity, _) => self.holds(entity),
+            Constraint::Attribute(attribute) | Constraint::Inverse(attribute) => self.holds(schema[attribute].owner),
+            Constraint::TypeWhere(id, _) => self.attribute_values().any(|(declared, value)| {
+                let is_declared =
+                    matches!(declared, Type::Defined(first) if schema.type_chain(*first).any(|it| it == id));
+                is_declared || self.is_of(value, NamedType::Defined(id))
+            }),
+            Constraint::Rule(rule, _) => match &schema[rule].kind {
+                AlgorithmKind::Rule { entities } => entities.iter().any(|&entity| self.holds(entity)),
+                _ => false,
+            },
+            Constraint::Dependence => false,
+        }
+    }
+
+    fn uses_member(&self, select: DefinedTypeId, member: NamedType) -> bool {
+        let schema = &*self.population.schema;
+        let attributes =
+            schema.attributes.iter().filter(|it| it.is_explicit() && schema[it.owner].interface.is_visible());
+        let mut declared_types = attributes.map(|attribute| element_type(schema, &attribute.value_type));
+        if declared_types.any(|declared| takes(schema, declared, select)) {
+            self.attribute_values()
+                .any(|(declared, value)| self.is_of(value, member) && takes(schema, declared, select))
+        } else {
+            self.population.ids().any(|id| self.is_of(&Value::Instance(id), member))
+                || self.attribute_values().any(|(_, value)| self.is_of(value, member))
+        }
+    }
+
+    fn is_of(&self, value: &Value, member: NamedType) -> bool {
+        let schema = &*self.population.schema;
+        let chain = || value.tag().get().into_iter().flat_map(|tag| schema.type_chain(tag));
+        match (member, value.as_instance()) {
+            (NamedType::Entity(entity), instance) => instance.is_some_and(|id| self.population.is_a(id, entity)),
+            (NamedType::Defined(id), instance) => match (schema.domain_of(id), instance) {
+                (Domain::Select(_, select), Some(instance)) => self.population.layout(instance).is_in(select),
+                (Domain::Select(_, select), None) => chain().any(|it| select.types.contains(&it)),
+                _ => chain().any(|it| it == id),
+            },
+        }
+    }
+
+    /// Each value of each attribute and each member of an aggregate, with the type that is declared for it.
+    fn attribute_values(&self) -> impl Iterator<Item = (&Type, &Value)> {
+        let schema = &*self.population.schema;
+        let mut pending = Vec::new();
+        for id in self.population.ids() {
+            for (slot, value) in self.population.layout(id).slots.iter().zip(&self.population[id].values) {
+                let declarations = slot.declarations.iter().chain([&slot.attribute]);
+                pending.extend(declarations.map(|&declared| (&schema[declared].value_type, value)));
+            }
+        }
+        let values = std::iter::from_fn(move || {
+            let (declared, value) = pending.pop()?;
+            if let (Some(declared), Some(members)) = (schema.aggregate_type(declared), value.as_aggregate()) {
+                pending.extend(members.items().iter().map(|member| (&declared.element, member)));
+            }
+            Some((declared, value))
+        });
+        values.filter(|(_, value)| value.exists())
+    }
+}
+
+/// The type within any aggregates. Counting the steps ends a type that is an aggregate of itself.
+fn element_type<'a>(schema: &'a Schema, declared: &'a Type) -> &'a Type {
+    let steps = std::iter::successors(Some(declared), |outer| Some(&schema.aggregate_type(outer)?.element));
+    steps.take(part21::NESTING_LIMIT).last().unwrap_or(declared)
+}
+
+/// Whether the members that `select` lists are members of the `declared` type through `select`.
+fn takes(schema: &Schema, declared: &Type, select: DefinedTypeId) -> bool {
+    let Domain::Select(outer, items) = schema.domain(declared) else { return false };
+    let mut within = items.nested.iter().chain([&outer]);
+    within.any(|&other| {
+        bases(schema, select).any(|base| base == other) || bases(schema, other).any(|base| base == select)
+    })
+}
+
+/// A SELECT, then the one that it is BASED_ON, and so on.
+fn bases(schema: &Schema, select: DefinedTypeId) -> impl Iterator<Item = DefinedTypeId> {
+    std::iter::successors(Some(select), |&id| match &schema[id].underlying {
+        Underlying::Select(select) => select.choices.based_on,
+        _ => None,
+    })
+}
