@@ -1,6 +1,7 @@
 //! The command line: arguments and printing only, one file a command.
 
 mod arguments;
+mod cases;
 mod completions;
 mod coverage;
 mod findings;
@@ -55,6 +56,7 @@ Exit status:
 enum Command {
     Validate(validate::Arguments),
     Lint(lint::Arguments),
+    Cases(cases::Arguments),
     Coverage(coverage::Arguments),
     Completions(completions::Arguments),
 }
@@ -65,6 +67,7 @@ fn execute(arguments: Arguments) -> Outcome {
     match arguments.command {
         Command::Validate(arguments) => validate::execute(arguments),
         Command::Lint(arguments) => lint::execute(arguments),
+        Command::Cases(arguments) => cases::execute(arguments),
         Command::Coverage(arguments) => coverage::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     }

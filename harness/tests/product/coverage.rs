@@ -1,4 +1,4 @@
-//! `stepconform coverage`.
+//! `stepconform coverage` and `stepconform cases`.
 
 use serde_json::Value;
 
@@ -78,4 +78,15 @@ fn a_faulty_case_file_is_named_with_its_line() {
     folder.write("pegs/cases/more.toml", "format = 1\n\n[[cases]]\n");
     let finished = folder.run(&["coverage", "--module", "pegs"]).expect_status(2);
     assert!(finished.stderr.contains("more.toml:3: unknown field `cases`"), "{}", finished.stderr);
+}
+
+#[test]
+fn a_case_is_printed_with_its_expectation_and_its_whole_input() {
+    let folder = pegs(&[("thin", "#1=PEG(0,$);", "'peg.wide'"), ("wide", "#1=PEG(9,$);", "")]);
+    let printed = folder.run(&["cases", "thin", "--module", "pegs"]).expect_status(0).stdout;
+    assert!(printed.contains("Violates peg.wide.") && !printed.contains("PEG(9"), "{printed}");
+    let case = folder.run(&["cases", "thin", "--module", "pegs", "--format", "json"]).expect_status(0).json();
+    folder.write("thin.stp", case["input"].as_str().unwrap());
+    folder.run(&["validate", "thin.stp", "--schema", "pegs"]).expect_status(1);
+    folder.run(&["cases", "thick", "--module", "pegs"]).expect_status(2);
 }

@@ -1,0 +1,93 @@
+//! `stepconform cases`.
+
+use std::io::{self, Write};
+
+use clap::Args;
+use serde_json::json;
+
+use super::arguments::{Format, ModuleArguments};
+use super::output::{STRONG, Stdout};
+use super::{Outcome, Status};
+use crate::suite::{Case, Module};
+use crate::text::{printable, printable_lines};
+
+/// Print written cases, each with its purpose, its expectation and its whole input
+#[derive(Args)]
+#[command(
+    after_help = "Examples:\n  stepconform cases 1345/replacement/without-effectivity\n  stepconform cases --module 1275 --format json"
+)]
+pub(super) struct Arguments {
+    /// Print only the cases whose id holds this text
+    filter: Option<String>,
+    #[command(flatten)]
+    modules: ModuleArguments,
+    /// Text for people, or one line of JSON for each case
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    let modules = Module::select(&arguments.modules.names)?;
+    let filter = arguments.filter.unwrap_or_default();
+    let cases: Vec<&Case> =
+        modules.iter().flat_map(|module| &module.cases).filter(|case| case.id.contains(&filter)).collect();
+    if cases.is_empty() {
+        return Err("no written case is selected; `stepconform run --list` names them all".into());
+    }
+    let mut stdout = if arguments.format == Format::Json { Stdout::raw() } else { Stdout::new() };
+    for case in cases {
+        match arguments.format {
+            Format::Json => writeln!(stdout, "{}", to_json(case))?,
+            Format::Human => write_case(&mut stdout, case)?,
+        }
+    }
+    stdout.flush()?;
+    Ok(Status::Success)
+}
+
+fn to_json(case: &Case) -> serde_json::Value {
+    let readings = case.readings.iter().map(|reading| json!({"id": reading.id, "disputed": reading.disputed}));
+    let mapping = case.mapping.as_ref().map(|mapping| {
+        json!({
+            "counterpart": mapping.counterpart,
+            "findings": mapping.findings,
+            "objects": mapping.objects,
+            "advice": mapping.advice,
+        })
+    });
+    json!({
+        "format": 1,
+        "id": case.id,
+        "module": case.module,
+        "clause": case.clause,
+        "purpose": case.purpose,
+        "level": case.level,
+        "schema": case.schema,
+        "input": case.input,
+        "violates": case.violates,
+        "readings": readings.collect::<Vec<_>>(),
+        "mapping": mapping,
+    })
+}
+
+fn write_case(out: &mut impl Write, case: &Case) -> io::Result<()> {
+    writeln!(out, "{STRONG}{}{STRONG:#} (clause {})", case.id, printable(&case.clause))?;
+    let mut lines = vec![case.purpose.clone()];
+    lines.push(if case.is_conforming() {
+        "Conforms.".to_owned()
+    } else {
+        format!("Violates {}.", case.violates.join(", "))
+    });
+    lines.extend(case.readings.iter().map(|reading| format!("Depends on {}: {}", reading.id, reading.ours)));
+    if let Some(mapping) = &case.mapping {
+        lines.extend(mapping.findings.iter().map(|name| format!("Its ARM reading has the finding `{name}`.")));
+        lines.extend(mapping.objects.iter().map(|(entity, count)| format!("Its ARM reading has {count} of {entity}.")));
+        lines.extend(mapping.advice.iter().flatten().map(|id| format!("Departs from the practice {id}.")));
+    }
+    lines.iter().try_for_each(|line| writeln!(out, "  {}", printable(line)))?;
+    writeln!(out, "\n{}", printable_lines(&case.input.replace("\r\n", "\n")))?;
+    match case.mapping.as_ref().and_then(|mapping| mapping.counterpart.as_ref()) {
+        Some(counterpart) => writeln!(out, "  At the other level:\n\n{}", printable_lines(counterpart)),
+        None => Ok(()),
+    }
+}
