@@ -76,6 +76,10 @@ impl StagedFolder {
             .map_err(failed(&self.destination.join(relative)))
     }
 
+    pub(crate) fn create_folder(&self, relative: impl AsRef<Path>) -> Result<(), WriteError> {
+        fs::create_dir_all(self.new_entries().join(&relative)).map_err(failed(&self.destination.join(relative)))
+    }
+
     pub(crate) fn commit(self) -> Result<(), WriteError> {
         let failed = failed(&self.destination);
         if !self.destination.exists() {

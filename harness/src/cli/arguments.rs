@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
+use crate::run::Sources;
+
 #[derive(Args)]
 pub(super) struct SchemaArguments {
     /// An EXPRESS file, or a folder searched in depth; may repeat. STEPCONFORM_SCHEMAS names folders to search by default
@@ -16,6 +18,28 @@ pub(super) struct ModuleArguments {
     /// A part number, such as 1345, or a module's folder; may repeat
     #[arg(long = "module", value_name = "MODULE")]
     pub(super) names: Vec<String>,
+}
+
+/// `--module` and `--schema`, for the commands that load a suite.
+#[derive(Args)]
+pub(super) struct SourceArguments {
+    #[command(flatten)]
+    modules: ModuleArguments,
+    #[command(flatten)]
+    schemas: SchemaArguments,
+}
+
+impl SourceArguments {
+    pub(super) fn to_sources(&self) -> Sources {
+        Sources { modules: self.modules.names.clone(), schemas: self.schemas.paths.clone() }
+    }
+
+    /// The same arguments, for a command that repeats a failure.
+    pub(super) fn words(&self) -> Vec<String> {
+        let modules = self.modules.names.iter().map(|name| ["--module".to_owned(), name.clone()]);
+        let schemas = self.schemas.paths.iter().map(|path| ["--schema".to_owned(), path.display().to_string()]);
+        modules.chain(schemas).flatten().collect()
+    }
 }
 
 /// The values of `--format`.

@@ -5,10 +5,16 @@ mod cases;
 mod completions;
 mod coverage;
 mod findings;
+mod implementation;
+mod init;
+mod kit;
 mod lint;
 mod output;
+mod report;
+mod run;
 mod status;
 mod validate;
+mod verdicts;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -58,6 +64,10 @@ enum Command {
     Lint(lint::Arguments),
     Cases(cases::Arguments),
     Coverage(coverage::Arguments),
+    Run(run::Arguments),
+    Init(init::Arguments),
+    Kit(kit::Arguments),
+    Report(report::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -69,8 +79,17 @@ fn execute(arguments: Arguments) -> Outcome {
         Command::Lint(arguments) => lint::execute(arguments),
         Command::Cases(arguments) => cases::execute(arguments),
         Command::Coverage(arguments) => coverage::execute(arguments),
+        Command::Run(arguments) => run::execute(arguments),
+        Command::Init(arguments) => init::execute(arguments),
+        Command::Kit(arguments) => kit::execute(arguments),
+        Command::Report(arguments) => report::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     }
+}
+
+/// The name by which this program was started, for the commands that it prints.
+fn program() -> String {
+    std::env::args_os().next().map_or("stepconform".into(), |name| name.to_string_lossy().into_owned())
 }
 
 #[cfg(test)]

@@ -14,6 +14,7 @@ use super::{Keyword, Problem, Record};
 pub(crate) struct Document {
     pub(super) source: String,
     pub(super) header: Header,
+    pub(super) edition: u8,
     pub(super) entries: Vec<Entry>,
     pub(super) segments: Vec<Segment>,
     pub(super) keywords: Vec<String>,
@@ -43,6 +44,11 @@ impl Document {
     /// The names in FILE_SCHEMA, as written.
     pub fn schema_names(&self) -> Vec<String> {
         self.header.schema_names.clone()
+    }
+
+    /// The earliest edition of ISO 10303-21 that has the file's implementation level: 1, 2 or 3.
+    pub fn edition(&self) -> u8 {
+        self.edition
     }
 
     /// The keyword's text, in upper case.

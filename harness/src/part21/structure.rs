@@ -270,6 +270,7 @@ impl Reader<'_> {
         problems.sort_by_key(|problem| problem.offset);
         Ok(Document {
             header: self.header,
+            edition: self.edition as u8 + 1,
             entries,
             segments,
             keywords,

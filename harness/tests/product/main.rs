@@ -1,5 +1,11 @@
 //! Tests of the product as its users meet it.
 
+mod browser;
 mod command_line;
 mod coverage;
+mod guides;
+mod kit;
+mod processes;
+mod reports;
+mod run;
 mod support;

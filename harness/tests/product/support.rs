@@ -13,6 +13,14 @@ pub fn stepconform(arguments: &[&str]) -> Finished {
     Folder::new().run(arguments)
 }
 
+/// The folder that [`Folder::add_small_suite`] writes.
+pub const SMALL_SUITE: &str = "small";
+
+/// The failed cases of a `results.json`.
+pub fn failures(results: &Value) -> Vec<&Value> {
+    results["cases"].as_array().unwrap().iter().filter(|case| case["verdict"] == "fail").collect()
+}
+
 /// A temporary working folder.
 pub struct Folder(tempfile::TempDir);
 
@@ -34,6 +42,30 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path().join(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    #[track_caller]
+    pub fn json(&self, name: &str) -> Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    /// Writes the module [`SMALL_SUITE`]: the conforming cases `one` and `two`, which hold the words "first" and
+    /// "second", and the case `bad`.
+    pub fn add_small_suite(&self) {
+        self.write("small/module.toml", "format = 1\npart = 'small'\nname = 'Small'");
+        let entity = "ENTITY peg; name : STRING; width : REAL; WHERE wr1 : width > 0; END_ENTITY;";
+        self.write("small/mim.exp", format!("SCHEMA small_mim;\n{entity}\nEND_SCHEMA;"));
+        let case = |id, values, violates| {
+            format!(
+                "[[case]]\nid = '{id}'\nclause = '1'\npurpose = 'A peg.'\nmim = \"#1=PEG({values});\"\n{violates}\n"
+            )
+        };
+        let cases = [
+            case("one", "'first',1.", ""),
+            case("two", "'second',2.", ""),
+            case("bad", "'',0.", "violates = ['peg.wr1']"),
+        ];
+        self.write("small/cases/all.toml", format!("format = 1\n{}", cases.concat()));
     }
 
     /// `stepconform`, ready to start in this folder.

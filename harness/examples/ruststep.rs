@@ -1,0 +1,19 @@
+//! The suites as the tests of a library: `cargo run --example ruststep`.
+
+use stepconform::{Answer, Capability, Claims, Harness, Implementation, Input, Level};
+
+struct Ruststep;
+
+impl Implementation for Ruststep {
+    fn claims(&self) -> Claims {
+        Claims::new("ruststep", "0.4.0").levels([Level::Arm, Level::Mim]).capabilities([Capability::Read])
+    }
+
+    fn read(&self, input: &Input) -> Answer {
+        Answer::from_result(ruststep::parser::parse(&input.text()))
+    }
+}
+
+fn main() -> std::process::ExitCode {
+    Harness::new(Ruststep).report("target/reports/ruststep").test()
+}

@@ -1,0 +1,169 @@
+//! What an implementation says that it can do: the PICS of ISO 10303-31.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::suite::Level;
+
+/// Something that an implementation can be tested for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Capability {
+    /// Accepts a conforming file.
+    Read,
+    /// Writes a conforming file back with the same meaning.
+    RoundTrip,
+    /// Tells conforming files from nonconforming ones.
+    Validate,
+    /// Writes the ARM file that a MIM file means.
+    ToArm,
+    /// Writes a MIM file that means what an ARM file does.
+    ToMim,
+}
+
+impl Capability {
+    pub(crate) const ALL: [Self; 5] = [Self::Read, Self::RoundTrip, Self::Validate, Self::ToArm, Self::ToMim];
+
+    pub(crate) fn as_str(self) -> &'static str {
+        match self {
+            Self::Read => "read",
+            Self::RoundTrip => "round-trip",
+            Self::Validate => "validate",
+            Self::ToArm => "to-arm",
+            Self::ToMim => "to-mim",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|capability| capability.as_str() == name)
+    }
+
+    pub(crate) fn has_output(self) -> bool {
+        matches!(self, Self::RoundTrip | Self::ToArm | Self::ToMim)
+    }
+
+    pub(crate) fn is_mapping(self) -> bool {
+        matches!(self, Self::ToArm | Self::ToMim)
+    }
+}
+
+impl fmt::Display for Capability {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+/// What an implementation says that it can do. A case outside the claims is not applicable.
+///
+/// ```
+/// use stepconform::{Capability, Claims, Level};
+///
+/// let claims = Claims::new("mylib", "0.3.1")
+///     .modules(["1129", "1345"])
+///     .levels([Level::Mim])
+///     .capabilities([Capability::Read, Capability::RoundTrip])
+///     .tolerance(1e-12);
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[must_use]
+pub struct Claims {
+    pub(crate) product: String,
+    pub(crate) version: String,
+    pub(crate) vendor: String,
+    /// Part numbers; null claims every module.
+    pub(crate) modules: Option<BTreeSet<String>>,
+    pub(crate) levels: BTreeSet<Level>,
+    pub(crate) capabilities: BTreeSet<Capability>,
+    /// The latest edition of ISO 10303-21 that it reads.
+    pub(crate) part21_edition: u8,
+    /// The relative tolerance within which it keeps reals.
+    pub(crate) tolerance: f64,
+    /// Whether a rejection names every broken constraint, and not only some.
+    pub(crate) names_every_constraint: bool,
+    /// The vendor's own words, shown in the report.
+    pub(crate) notes: String,
+}
+
+impl Claims {
+    /// Claims to read every module at the MIM level in edition 2 of Part 21, and to keep reals within 1e-9.
+    pub fn new(product: impl Into<String>, version: impl Into<String>) -> Self {
+        Self {
+            product: product.into(),
+            version: version.into(),
+            vendor: String::new(),
+            modules: None,
+            levels: [Level::Mim].into(),
+            capabilities: [Capability::Read].into(),
+            part21_edition: 2,
+            tolerance: 1e-9,
+            names_every_constraint: false,
+            notes: String::new(),
+        }
+    }
+
+    /// Who makes the product.
+    pub fn vendor(self, vendor: impl Into<String>) -> Self {
+        Self { vendor: vendor.into(), ..self }
+    }
+
+    /// Claims only the modules with these part numbers.
+    pub fn modules(self, parts: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { modules: Some(parts.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// The levels that it reads, writes back or validates. A mapping capability implies both for its own cases.
+    pub fn levels(self, levels: impl IntoIterator<Item = Level>) -> Self {
+        Self { levels: levels.into_iter().collect(), ..self }
+    }
+
+    /// What it is tested for.
+    pub fn capabilities(self, capabilities: impl IntoIterator<Item = Capability>) -> Self {
+        Self { capabilities: capabilities.into_iter().collect(), ..self }
+    }
+
+    /// The latest edition of ISO 10303-21 that it reads: 1, 2 or 3.
+    pub fn part21_edition(self, part21_edition: u8) -> Self {
+        Self { part21_edition, ..self }
+    }
+
+    /// The relative tolerance within which it keeps reals: at least 0, and below 1.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Claims that a rejection names every broken constraint. Otherwise naming some, or none, is enough.
+    pub fn names_every_constraint(self) -> Self {
+        Self { names_every_constraint: true, ..self }
+    }
+
+    /// Words for the reader of the report, such as the settings used.
+    pub fn notes(self, notes: impl Into<String>) -> Self {
+        Self { notes: notes.into(), ..self }
+    }
+
+    /// The product with its version.
+    pub(crate) fn title(&self) -> String {
+        format!("{} {}", self.product, self.version).trim().to_owned()
+    }
+
+    pub(crate) fn covers_module(&self, part: &str) -> bool {
+        self.modules.as_ref().is_none_or(|modules| modules.contains(part))
+    }
+
+    /// Fails with the key at fault, as a PICS file spells it, and the cause.
+    pub(crate) fn check(&self) -> Result<(), (&'static str, &'static str)> {
+        let checks = [
+            (!self.product.trim().is_empty(), "product", "must not be empty"),
+            (self.modules.as_ref().is_none_or(|modules| !modules.is_empty()), "modules", "must name a module"),
+            (!self.levels.is_empty(), "levels", "must name a level"),
+            (!self.capabilities.is_empty(), "capabilities", "must name a capability"),
+            ((1..=3).contains(&self.part21_edition), "part21-edition", "must be 1, 2 or 3"),
+            ((0.0..1.0).contains(&self.tolerance), "tolerance", "must be at least 0 and below 1"),
+        ];
+        checks.into_iter().find(|(holds, ..)| !holds).map_or(Ok(()), |(_, key, cause)| Err((key, cause)))
+    }
+}

@@ -1,0 +1,246 @@
+//! The `--impl` file: an implementation's claims (PICS) and how to start it (PIXIT).
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use super::{Capability, Claims, DEFAULT_TIMEOUT};
+use crate::suite::Level;
+use crate::text::nearest;
+
+const FORMAT: i64 = 1;
+const DEFAULT_STARTUP_TIMEOUT: Duration = Duration::from_secs(120);
+
+#[derive(Debug)]
+pub(crate) struct Pics {
+    pub(crate) claims: Claims,
+    /// Absent for a program that is tested with the offline kit.
+    pub(crate) start: Option<Start>,
+}
+
+/// How to start an implementation.
+#[derive(Clone, Debug)]
+pub(crate) struct Start {
+    pub(crate) protocol: Protocol,
+    /// One for each claimed capability. Under `json-lines` they are all the same.
+    pub(crate) commands: BTreeMap<Capability, String>,
+    /// The working folder; absent for the user's own.
+    pub(crate) folder: Option<PathBuf>,
+    pub(crate) timeout: Duration,
+    pub(crate) startup_timeout: Duration,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Protocol {
+    /// One process for each input.
+    #[default]
+    Exec,
+    /// One process for many inputs.
+    JsonLines,
+}
+
+/// Prints as `file:line: cause`.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct PicsError(String);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct File {
+    #[serde(rename = "format")]
+    _format: i64,
+    product: String,
+    version: Option<String>,
+    vendor: Option<String>,
+    modules: Option<Vec<PartNumber>>,
+    levels: Option<BTreeSet<Level>>,
+    capabilities: BTreeSet<Capability>,
+    part21_edition: Option<u8>,
+    tolerance: Option<f64>,
+    names_every_constraint: Option<bool>,
+    notes: Option<String>,
+    start: Option<StartTable>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a part number, such as \"1345\"")]
+enum PartNumber {
+    Text(String),
+    Number(u32),
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct StartTable {
+    #[serde(default)]
+    protocol: Protocol,
+    command: Option<String>,
+    #[serde(default)]
+    commands: BTreeMap<Capability, String>,
+    timeout: Option<f64>,
+    startup_timeout: Option<f64>,
+}
+
+/// The key at fault, and the cause.
+type Fault = (&'static str, String);
+
+impl Pics {
+    /// The commented claims of a file to fill in.
+    pub(crate) const CLAIMS_TEMPLATE: &str = include_str!("templates/claims.toml");
+    /// The commented `[start]` table that follows them.
+    pub(crate) const START_TEMPLATE: &str = include_str!("templates/start.toml");
+
+    pub(crate) fn read(path: &Path) -> Result<Self, PicsError> {
+        let unreadable = |error| PicsError(format!("cannot read {}: {error}", path.display()));
+        let text = std::fs::read_to_string(path).map_err(unreadable)?;
+        let folder = std::path::absolute(path).map_err(unreadable)?.parent().map(Path::to_owned);
+        Self::parse(&text, folder).map_err(|(line, cause)| PicsError(format!("{}:{line}: {cause}", path.display())))
+    }
+
+    /// What `--exec` stands for.
+    pub(crate) fn of_command(command: &str, capabilities: &[Capability]) -> Self {
+        let implied = if command.contains("{output}") { Capability::RoundTrip } else { Capability::Read };
+        let capabilities = if capabilities.is_empty() { &[implied] } else { capabilities };
+        let start = Start {
+            protocol: Protocol::Exec,
+            commands: capabilities.iter().map(|capability| (*capability, command.to_owned())).collect(),
+            folder: None,
+            timeout: DEFAULT_TIMEOUT,
+            startup_timeout: DEFAULT_STARTUP_TIMEOUT,
+        };
+        let words = shell_words::split(command).unwrap_or_default();
+        let program = words.first().and_then(|word| Path::new(word).file_name()).map(|name| name.to_string_lossy());
+        let claims = Claims::new(program.unwrap_or("command".into()), "").capabilities(capabilities.iter().copied());
+        Self { claims, start: Some(start) }
+    }
+
+    fn parse(text: &str, folder: Option<PathBuf>) -> Result<Self, (usize, String)> {
+        let at_key = |(key, cause): Fault| (line_of_key(text, key), format!("`{key}` {cause}"));
+        check_format(text).map_err(at_key)?;
+        let mut file: File = toml::from_str(text).map_err(|error| {
+            let before = text.get(..error.span().unwrap_or_default().start).unwrap_or_default();
+            (before.matches('\n').count() + 1, with_suggestion(error.message()))
+        })?;
+        let table = file.start.take();
+        let claims = file.into_claims();
+        claims.check().map_err(|(key, cause)| at_key((key, cause.to_owned())))?;
+        let start = table.map(|table| table.into_start(&claims, folder)).transpose().map_err(at_key)?;
+        Ok(Self { claims, start })
+    }
+}
+
+impl File {
+    fn into_claims(self) -> Claims {
+        let default = Claims::new(self.product, self.version.unwrap_or_default());
+        let part = |number| match number {
+            PartNumber::Text(text) => text,
+            PartNumber::Number(number) => number.to_string(),
+        };
+        Claims {
+            vendor: self.vendor.unwrap_or_default(),
+            modules: self.modules.map(|modules| modules.into_iter().map(part).collect()),
+            levels: self.levels.unwrap_or(default.levels),
+            capabilities: self.capabilities,
+            part21_edition: self.part21_edition.unwrap_or(default.part21_edition),
+            tolerance: self.tolerance.unwrap_or(default.tolerance),
+            names_every_constraint: self.names_every_constraint.unwrap_or_default(),
+            notes: self.notes.unwrap_or_default().trim().to_owned(),
+            ..default
+        }
+    }
+}
+
+impl StartTable {
+    fn into_start(self, claims: &Claims, folder: Option<PathBuf>) -> Result<Start, Fault> {
+        if self.protocol == Protocol::JsonLines && !self.commands.is_empty() {
+            return Err(("commands", "is for the protocol \"exec\"; \"json-lines\" has one `command`".into()));
+        }
+        let command_for = |capability: &Capability| match self.commands.get(capability).or(self.command.as_ref()) {
+            Some(command) => Ok((*capability, command.clone())),
+            None => Err(("start", format!("has no command for the capability `{capability}`"))),
+        };
+        Ok(Start {
+            protocol: self.protocol,
+            commands: claims.capabilities.iter().map(command_for).collect::<Result<_, _>>()?,
+            folder,
+            timeout: seconds("timeout", self.timeout, DEFAULT_TIMEOUT)?,
+            startup_timeout: seconds("startup-timeout", self.startup_timeout, DEFAULT_STARTUP_TIMEOUT)?,
+        })
+    }
+}
+
+fn seconds(key: &'static str, given: Option<f64>, default: Duration) -> Result<Duration, Fault> {
+    let Some(seconds) = given else { return Ok(default) };
+    let duration = Duration::try_from_secs_f64(seconds).ok().filter(|duration| !duration.is_zero());
+    duration.ok_or((key, "must be a number of seconds above 0".into()))
+}
+
+/// Comes before all else, because the keys of a newer format are unknown here.
+fn check_format(text: &str) -> Result<(), Fault> {
+    let format = text.parse::<toml::Table>().ok().and_then(|table| table.get("format")?.as_integer());
+    match format {
+        None | Some(FORMAT) => Ok(()),
+        Some(..FORMAT) => Err(("format", format!("must be {FORMAT}"))),
+        Some(newer) => Err(("format", format!("{newer} is newer than this release reads; update stepconform"))),
+    }
+}
+
+fn line_of_key(text: &str, key: &str) -> usize {
+    let names_key = |line: &str| line.split(['[', ']', '.', '=', ' ']).take(3).any(|word| word == key);
+    text.lines().position(|line| !line.starts_with('#') && names_key(line)).map_or(1, |index| index + 1)
+}
+
+/// Serde words an unknown key or value as "unknown field `x`, expected one of `a`, `b`".
+fn with_suggestion(message: impl Display) -> String {
+    let message = message.to_string();
+    let mut quoted = message.split('`').skip(1).step_by(2);
+    let suggestion = quoted.next().filter(|_| message.starts_with("unknown")).and_then(|word| nearest(word, quoted));
+    match (suggestion, message.split_once(", expected")) {
+        (Some(suggestion), Some((fault, _))) => format!("{fault}; did you mean `{suggestion}`?"),
+        _ => message.clone(),
+    }
+    .replace("unknown field", "unknown key")
+    .replace("unknown variant", "unknown value")
+    .replace("missing field", "missing key")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const HEAD: &str = "format = 1\nproduct = 'p'\ncapabilities = ['read', 'validate']\n";
+
+    fn fault(rest: &str) -> (usize, String) {
+        Pics::parse(&format!("{HEAD}{rest}"), None).unwrap_err()
+    }
+
+    #[test]
+    fn the_template_is_a_valid_file() {
+        let pics = Pics::parse(&[Pics::CLAIMS_TEMPLATE, Pics::START_TEMPLATE].concat(), None).unwrap();
+        assert_eq!(pics.start.unwrap().commands.len(), pics.claims.capabilities.len());
+    }
+
+    #[test]
+    fn misspellings_get_a_suggestion() {
+        assert_eq!(fault("tolerence = 0.1"), (4, "unknown key `tolerence`; did you mean `tolerance`?".into()));
+        assert_eq!(fault("[start]\ncomand = 'x'"), (5, "unknown key `comand`; did you mean `command`?".into()));
+        assert_eq!(fault("levels = ['MIM']"), (4, "unknown value `MIM`; did you mean `mim`?".into()));
+    }
+
+    #[test]
+    fn values_out_of_range_name_their_line() {
+        assert_eq!(fault("\ntolerance = nan").0, 5);
+        assert_eq!(fault("part21-edition = 4").0, 4);
+        assert_eq!(fault("[start]\ncommand = 'x'\ntimeout = -1").0, 6);
+        assert!(fault("[start.commands]\nread = 'x'").1.contains("no command for the capability `validate`"));
+    }
+
+    #[test]
+    fn a_newer_format_is_refused_before_its_keys() {
+        assert!(Pics::parse("format = 2\nnew = 1", None).unwrap_err().1.contains("update stepconform"));
+    }
+}

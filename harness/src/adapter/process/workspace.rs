@@ -1,0 +1,100 @@
+//! The temporary files through which a process gets its input and gives its output.
+//!
+//! What it prints goes to a file too: a pipe would stay open for as long as any stray grandchild lives.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::PathBuf;
+
+use tempfile::TempDir;
+
+use crate::adapter::{Answer, Outcome};
+
+const MEBIBYTE: u64 = 1 << 20;
+const PRINT_LIMIT: u64 = 8 * MEBIBYTE;
+const LEAST_OUTPUT_LIMIT: u64 = 32 * MEBIBYTE;
+/// A large input may grow by this factor.
+const OUTPUT_GROWTH: u64 = 16;
+/// Bytes kept from the end of what was printed.
+const LOG_TAIL: u64 = 2000;
+
+pub(super) struct Workspace {
+    folder: TempDir,
+    output_limit: u64,
+}
+
+impl Workspace {
+    pub(super) fn new() -> io::Result<Self> {
+        let folder = tempfile::Builder::new().prefix("stepconform-").tempdir()?;
+        Ok(Self { folder, output_limit: LEAST_OUTPUT_LIMIT })
+    }
+
+    pub(super) fn with_input(input: &[u8]) -> io::Result<Self> {
+        let output_limit = LEAST_OUTPUT_LIMIT.max(OUTPUT_GROWTH * input.len() as u64);
+        let workspace = Self { output_limit, ..Self::new()? };
+        fs::write(workspace.input(), input)?;
+        Ok(workspace)
+    }
+
+    pub(super) fn input(&self) -> PathBuf {
+        self.folder.path().join("input.stp")
+    }
+
+    pub(super) fn output(&self) -> PathBuf {
+        self.folder.path().join("output.stp")
+    }
+
+    /// For the process to print to. It appends, so that the log can be emptied between inputs.
+    pub(super) fn open_log(&self) -> io::Result<File> {
+        File::options().create(true).append(true).open(self.log())
+    }
+
+    pub(super) fn check_sizes(&self) -> Result<(), Answer> {
+        for (path, limit, verb) in [(self.log(), PRINT_LIMIT, "printed"), (self.output(), self.output_limit, "wrote")] {
+            if fs::metadata(path).is_ok_and(|metadata| metadata.len() > limit) {
+                return Err(Answer::new(Outcome::Flooded, format!("{verb} more than {} MiB", limit / MEBIBYTE)));
+            }
+        }
+        Ok(())
+    }
+
+    /// The output, if a plain file was written. Reading a pipe or a device in its place might never end.
+    pub(super) fn read_output(&self) -> io::Result<Option<Vec<u8>>> {
+        if !self.output().is_file() {
+            return Ok(None);
+        }
+        let mut output = Vec::new();
+        File::open(self.output())?.take(self.output_limit).read_to_end(&mut output)?;
+        Ok(Some(output))
+    }
+
+    /// The end of what was printed since the last call.
+    pub(super) fn take_log(&self) -> String {
+        let take = || -> io::Result<Vec<u8>> {
+            let mut file = File::options().read(true).write(true).open(self.log())?;
+            file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(LOG_TAIL)))?;
+            let mut tail = Vec::new();
+            (&file).take(LOG_TAIL).read_to_end(&mut tail)?;
+            file.set_len(0)?;
+            Ok(tail)
+        };
+        String::from_utf8_lossy(&take().unwrap_or_default()).trim().to_owned()
+    }
+
+    /// Drops the folder's random name from the answer, so that the same run gives the same report.
+    pub(super) fn anonymise(&self, mut answer: Answer) -> Answer {
+        let folder = format!("{}{}", self.folder.path().display(), std::path::MAIN_SEPARATOR);
+        if answer.outcome == Outcome::Flooded {
+            // Where a flood was cut off is a matter of chance.
+            answer.log.clear();
+        }
+        for text in [&mut answer.message, &mut answer.log].into_iter().chain(&mut answer.remarks) {
+            *text = text.replace(&folder, "");
+        }
+        answer
+    }
+
+    fn log(&self) -> PathBuf {
+        self.folder.path().join("printed.log")
+    }
+}

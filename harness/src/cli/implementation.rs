@@ -1,0 +1,96 @@
+//! How a command names the implementation under test.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::Outcome;
+use crate::adapter::{BuiltIn, Capability, Exec, Implementation, Pics, Protocol, Server, Start, interrupt};
+use crate::run::{Route, Subject, Suite};
+use crate::suite::Level;
+
+#[derive(Args)]
+#[command(next_help_heading = "Implementation (without --impl or --exec, the built-in one)")]
+pub(super) struct ImplementationArguments {
+    /// A file with the implementation's claims and how to start it; `stepconform init` writes one
+    #[arg(long = "impl", value_name = "FILE.toml", conflicts_with = "exec")]
+    file: Option<PathBuf>,
+    /// A command, started without a shell; {input} and {output} become paths. Exit status 0 accepts, 1 rejects
+    #[arg(long, value_name = "CMD")]
+    exec: Option<String>,
+    /// What to test; may repeat [default: all that is claimed; for --exec, round-trip if CMD has {output}, else read]
+    #[arg(long = "capability", value_name = "CAPABILITY", value_parser = capability_parser())]
+    pub(super) capabilities: Vec<Capability>,
+    /// The level that CMD reads; may repeat [default: mim]
+    #[arg(long = "level", value_name = "LEVEL", requires = "exec", value_parser = level_parser())]
+    levels: Vec<Level>,
+    /// The time allowed for one input [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    timeout: Option<Duration>,
+}
+
+/// An implementation that is known, but not yet started.
+pub(super) struct Named {
+    pub(super) subject: Subject,
+    start: Option<Start>,
+}
+
+impl ImplementationArguments {
+    pub(super) fn resolve(&self) -> Outcome<Named> {
+        let pics = match (&self.file, &self.exec) {
+            (Some(file), _) => Pics::read(file)?,
+            (_, Some(command)) => Pics::of_command(command, &self.capabilities),
+            _ => return Ok(Named { subject: Subject::new(BuiltIn::new().claims(), Route::BuiltIn), start: None }),
+        };
+        let mut start = pics.start.ok_or(
+            "the --impl file has no [start] table; add one, or test a program with no command line with `stepconform kit`",
+        )?;
+        start.timeout = self.timeout.unwrap_or(start.timeout);
+        let subject = Subject {
+            claims: if self.levels.is_empty() { pics.claims } else { pics.claims.levels(self.levels.clone()) },
+            route: if start.protocol == Protocol::Exec { Route::Exec } else { Route::JsonLines },
+            commands: start.commands.clone(),
+            timeout: Some(start.timeout.as_secs_f64()),
+        };
+        Ok(Named { subject, start: Some(start) })
+    }
+
+    /// The arguments that name the same implementation again, `--capability` aside.
+    pub(super) fn words(&self) -> Vec<String> {
+        let file = self.file.iter().map(|file| ("--impl", file.display().to_string()));
+        let exec = self.exec.iter().map(|command| ("--exec", command.clone()));
+        let levels = self.levels.iter().map(|level| ("--level", level.to_string()));
+        let timeout = self.timeout.iter().map(|timeout| ("--timeout", timeout.as_secs_f64().to_string()));
+        file.chain(exec).chain(levels).chain(timeout).flat_map(|(flag, value)| [flag.to_owned(), value]).collect()
+    }
+}
+
+impl Named {
+    /// Once a process is started, the caller must stop when [`interrupt::requested`] says so.
+    pub(super) fn start(&self, suite: &Suite) -> Outcome<Box<dyn Implementation>> {
+        let Some(start) = self.start.clone() else { return Ok(Box::new(BuiltIn::on(suite.engine.clone()))) };
+        interrupt::watch()?;
+        let claims = self.subject.claims.clone();
+        Ok(match start.protocol {
+            Protocol::Exec => Box::new(Exec::new(claims, start)?),
+            Protocol::JsonLines => Box::new(Server::start(claims, start)?),
+        })
+    }
+}
+
+fn capability_parser() -> impl TypedValueParser<Value = Capability> {
+    PossibleValuesParser::new(Capability::ALL.map(Capability::as_str))
+        .try_map(|name| Capability::named(&name).ok_or("no such capability"))
+}
+
+pub(super) fn level_parser() -> impl TypedValueParser<Value = Level> {
+    PossibleValuesParser::new(Level::BOTH.map(Level::as_str))
+        .try_map(|name| Level::BOTH.into_iter().find(|level| level.as_str() == name).ok_or("no such level"))
+}
+
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above 0")
+}

@@ -1,0 +1,28 @@
+//! `stepconform init`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{Outcome, Status, output};
+use crate::adapter::Pics;
+use crate::files::{WriteError, write_file};
+
+/// Write a commented --impl file, with an implementation's claims and how to start it, to fill in
+#[derive(Args)]
+#[command(after_help = "Example:\n  stepconform init mytool.toml\n  stepconform run --impl mytool.toml --out results")]
+pub(super) struct Arguments {
+    /// The file to create
+    #[arg(default_value = "implementation.toml")]
+    file: PathBuf,
+}
+
+pub(super) fn execute(Arguments { file }: Arguments) -> Outcome {
+    if file.is_file() {
+        return Err(WriteError::Occupied(file).into());
+    }
+    write_file(&file, [Pics::CLAIMS_TEMPLATE, Pics::START_TEMPLATE].concat().as_bytes())?;
+    let name = file.display().to_string();
+    output::note(&format_args!("fill in {name}, then run `stepconform run --impl {}`", shell_words::quote(&name)));
+    Ok(Status::Success)
+}

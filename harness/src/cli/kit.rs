@@ -1,0 +1,108 @@
+//! `stepconform kit`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+
+use super::arguments::SourceArguments;
+use super::implementation::level_parser;
+use super::verdicts::{self, KnownFailureArguments};
+use super::{Outcome, Status, output};
+use crate::adapter::Pics;
+use crate::report::ResultFolder;
+use crate::run::{Kit, Suite};
+use crate::suite::Level;
+
+const STRANGERS_SHOWN: usize = 10;
+
+/// Test a program that has no command line: export inputs, and grade what it saves
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  stepconform kit export --module 1345 --out kit\n  stepconform kit grade kit --out results"
+)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Export(Export),
+    Grade(Grade),
+}
+
+/// Write the conforming inputs, with instructions and a checklist
+#[derive(Args)]
+#[command(after_help = "Example:\n  stepconform kit export --module 1345 --schema ap242.exp --out kit")]
+struct Export {
+    #[command(flatten)]
+    sources: SourceArguments,
+    /// The level of the inputs; may repeat [default: mim, or arm where only such cases apply]
+    #[arg(long = "level", value_name = "LEVEL", value_parser = level_parser())]
+    levels: Vec<Level>,
+    /// The folder of the new kit
+    #[arg(long, value_name = "KIT")]
+    out: PathBuf,
+}
+
+/// Judge the files in KIT/outputs as round trips. A missing one is inconclusive
+#[derive(Args)]
+#[command(after_help = "Example:\n  stepconform kit grade kit --out results\n\n\
+    --module and --schema are needed only where the folders and files that the kit was made from have moved.")]
+struct Grade {
+    /// The folder that `kit export` wrote
+    kit: PathBuf,
+    /// Write results.json, report.html, junit.xml and the evidence to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The program's claims [default: KIT/claims.toml]
+    #[arg(long = "impl", value_name = "FILE.toml")]
+    claims: Option<PathBuf>,
+    #[command(flatten)]
+    sources: SourceArguments,
+    #[command(flatten)]
+    known_failures: KnownFailureArguments,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    match arguments.command {
+        Command::Export(arguments) => export(arguments),
+        Command::Grade(arguments) => grade(arguments),
+    }
+}
+
+fn export(Export { sources, mut levels, out }: Export) -> Outcome {
+    let suite = Suite::load(sources.to_sources())?;
+    if levels.is_empty() {
+        let has_mim = suite.cases().any(|case| case.level == Level::Mim && !suite.excluded.contains_key(&case.id));
+        levels.push(if has_mim { Level::Mim } else { Level::Arm });
+    }
+    let count = Kit::export(&suite, &levels, &out)?;
+    output::note(&format_args!("wrote {count} inputs; {} says what to do with them", out.join("README.md").display()));
+    Ok(Status::Success)
+}
+
+fn grade(arguments: Grade) -> Outcome {
+    let kit = Kit::open(&arguments.kit)?;
+    let claims = Pics::read(&arguments.claims.clone().unwrap_or_else(|| kit.claims_file()))?.claims;
+    let suite = Suite::load(kit.sources().overridden_by(arguments.sources.to_sources()))?;
+    let known_failures = arguments.known_failures.read()?;
+    let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;
+    let (mut run, strangers) = kit.grade(&suite, claims)?;
+    for stranger in strangers.iter().take(STRANGERS_SHOWN) {
+        output::warning(&format_args!("{stranger} is not graded: it is not named after an input"));
+    }
+    if strangers.len() > STRANGERS_SHOWN {
+        output::warning(&format_args!("nor are {} more files", strangers.len() - STRANGERS_SHOWN));
+    }
+    run.results.add_repeat_commands(|_| repeat_command(&arguments));
+    arguments.known_failures.apply(known_failures, &suite, &mut run.results)?;
+    verdicts::conclude(&run, folder)
+}
+
+fn repeat_command(arguments: &Grade) -> String {
+    let text = |path: &Path| path.display().to_string();
+    let start = [super::program(), "kit".into(), "grade".into(), text(&arguments.kit)];
+    let claims = arguments.claims.iter().flat_map(|file| ["--impl".into(), text(file)]);
+    shell_words::join(start.into_iter().chain(claims).chain(arguments.sources.words()))
+}

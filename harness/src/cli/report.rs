@@ -1,0 +1,155 @@
+//! `stepconform report`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+
+use super::arguments::{Format, SourceArguments};
+use super::output::{self, BAD, DOUBTFUL, GOOD, Stdout};
+use super::{Outcome, Status, verdicts};
+use crate::report::{self, Change, ChangeKind, ResultFolder, read_results, read_run};
+use crate::run::{Sources, merge};
+use crate::text::printable;
+
+/// Verify, compare and merge result folders
+#[derive(Args)]
+#[command(after_help = "Examples:\n  stepconform report verify results\n  stepconform report diff last-week today")]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check the stored files against their hashes, and judge the stored answers again
+    #[command(after_help = "Example:\n  stepconform report verify results\n\n\
+        This cannot prove who ran the test, or that the named product gave the answers.\n\
+        --module and --schema are needed only where the folders and files of the run have moved.")]
+    Verify {
+        /// A result folder
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+        #[command(flatten)]
+        sources: SourceArguments,
+    },
+    /// List what broke and what was mended; exit with 1 on a regression
+    #[command(after_help = "Example:\n  stepconform report diff last-week today")]
+    Diff {
+        /// The earlier result folder
+        old: PathBuf,
+        /// The later result folder
+        new: PathBuf,
+        /// JSON is one line a change
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+    },
+    /// Join the shards of one run; exit as that run would
+    #[command(after_help = "Example:\n  stepconform report merge shard-1 shard-2 --out results")]
+    Merge {
+        /// The result folders of all the shards
+        #[arg(value_name = "DIR", required = true)]
+        shards: Vec<PathBuf>,
+        /// The folder for the whole
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
+    /// Print a Markdown table that compares runs
+    #[command(after_help = "Example:\n  stepconform report table results-a results-b")]
+    Table {
+        /// Result folders
+        #[arg(value_name = "DIR", required = true)]
+        folders: Vec<PathBuf>,
+    },
+    /// Print the JSON Schema of results.json
+    #[command(after_help = "Example:\n  stepconform report schema > results.schema.json")]
+    Schema,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    match arguments.command {
+        Command::Verify { folder, sources } => verify(&folder, sources.to_sources()),
+        Command::Diff { old, new, format } => diff(&old, &new, format),
+        Command::Merge { shards, out } => {
+            let shards = shards.iter().map(|folder| read_run(folder).map(|run| (folder.display().to_string(), run)));
+            let whole = merge(shards.collect::<Result<_, _>>()?)?;
+            verdicts::conclude(&whole, Some(ResultFolder::reserve(&out)?))
+        }
+        Command::Table { folders } => {
+            let runs = folders.iter().map(|folder| read_results(folder)).collect::<Result<Vec<_>, _>>()?;
+            print(&report::comparison(&runs))
+        }
+        Command::Schema => print(&report::json_schema()),
+    }
+}
+
+fn print(text: &str) -> Outcome {
+    let mut stdout = Stdout::raw();
+    stdout.write_all(text.as_bytes())?;
+    stdout.flush()?;
+    Ok(Status::Success)
+}
+
+fn verify(folder: &Path, overrides: Sources) -> Outcome {
+    let verification = report::verify(folder, overrides)?;
+    let mut stdout = Stdout::new();
+    for discrepancy in &verification.discrepancies {
+        writeln!(stdout, "{BAD}changed{BAD:#}: {}", printable(discrepancy))?;
+    }
+    let status = match (&verification.not_judged, verification.discrepancies.is_empty()) {
+        (_, false) => Status::Found,
+        (Some(reason), true) => {
+            let reason = printable(reason);
+            writeln!(
+                stdout,
+                "{DOUBTFUL}inconclusive{DOUBTFUL:#}: the files match their hashes, but the verdicts were not judged again: {reason}"
+            )?;
+            Status::Inconclusive
+        }
+        (None, true) => {
+            let (files, verdicts) = (verification.files, verification.verdicts);
+            writeln!(
+                stdout,
+                "{GOOD}verified{GOOD:#}: {files} files match their hashes, and the stored answers earn the {verdicts} stored verdicts"
+            )?;
+            Status::Success
+        }
+    };
+    writeln!(stdout, "This cannot prove who ran the test, or that the named product gave the answers.")?;
+    stdout.flush()?;
+    Ok(status)
+}
+
+fn diff(old: &Path, new: &Path, format: Format) -> Outcome {
+    let (old, new) = (read_results(old)?, read_results(new)?);
+    if old.suite.hash != new.suite.hash {
+        output::warning(&"the runs are of different suites, so a change may come from the cases");
+    }
+    let changes = report::changes(&old, &new);
+    let regressions = changes.iter().filter(|change| change.kind.is_regression()).count();
+    let mut stdout = Stdout::new();
+    for change in &changes {
+        match format {
+            Format::Human => writeln!(stdout, "{}", line(change))?,
+            Format::Json => writeln!(stdout, "{}", serde_json::to_string(change)?)?,
+        }
+    }
+    if format == Format::Human {
+        let mended = changes.iter().filter(|change| change.kind == ChangeKind::Mended).count();
+        let other = changes.len() - regressions - mended;
+        writeln!(stdout, "regressions: {regressions}, mended: {mended}, other changes: {other}")?;
+    }
+    stdout.flush()?;
+    Ok(if regressions > 0 { Status::Found } else { Status::Success })
+}
+
+fn line(change: &Change) -> String {
+    let (style, label) = match change.kind {
+        ChangeKind::Broke => (BAD, "broke"),
+        ChangeKind::NewlyFailing => (BAD, "newly failing"),
+        ChangeKind::Mended => (GOOD, "mended"),
+        ChangeKind::NewlyPassing => (GOOD, "newly passing"),
+        ChangeKind::NoLongerJudged => (DOUBTFUL, "no longer judged"),
+    };
+    format!("{style}{label}{style:#} {} {}: {}", printable(change.id), change.capability, printable(change.reason))
+}

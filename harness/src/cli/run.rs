@@ -1,0 +1,85 @@
+//! `stepconform run`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::arguments::SourceArguments;
+use super::implementation::ImplementationArguments;
+use super::output::Stdout;
+use super::verdicts::{self, KnownFailureArguments};
+use super::{Outcome, Status};
+use crate::adapter::{Implementation, Input, ask};
+use crate::report::ResultFolder;
+use crate::run::{CaseResult, Plan, Run, Selection, Shard, Suite};
+
+/// Run the conformance suites against an implementation
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  stepconform run
+  stepconform run --exec 'mytool {input} {output}' --out results
+  stepconform run 1345/ --impl mytool.toml --known-failures known.txt")]
+pub(super) struct Arguments {
+    /// Only the cases whose id holds this text
+    filter: Option<String>,
+    #[command(flatten)]
+    sources: SourceArguments,
+    /// Only part K of N; `stepconform report merge` joins the parts
+    #[arg(long, value_name = "K/N")]
+    shard: Option<Shard>,
+    /// Print the ids of the cases that would run, and run nothing
+    #[arg(long)]
+    list: bool,
+    /// Write results.json, report.html, junit.xml and the evidence to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    known_failures: KnownFailureArguments,
+    #[command(flatten)]
+    implementation: ImplementationArguments,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    let named = arguments.implementation.resolve()?;
+    let suite = Suite::load(arguments.sources.to_sources())?;
+    let capabilities = arguments.implementation.capabilities.iter().copied().collect();
+    let selection = Selection { filter: arguments.filter.clone(), capabilities, shard: arguments.shard };
+    let plan = Plan::new(&suite, named.subject.clone(), selection)?;
+    if arguments.list {
+        return list(&plan);
+    }
+    let known_failures = arguments.known_failures.read()?;
+    let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;
+    let mut run = with_progress(&plan, &*named.start(&suite)?)?;
+    run.results.add_repeat_commands(|case| repeat_command(&arguments, case));
+    arguments.known_failures.apply(known_failures, &suite, &mut run.results)?;
+    verdicts::conclude(&run, folder)
+}
+
+fn list(plan: &Plan) -> Outcome {
+    let mut ids: Vec<&str> = plan.applicable().map(|test| test.case.id.as_str()).collect();
+    ids.dedup();
+    let mut stdout = Stdout::raw();
+    ids.iter().try_for_each(|id| writeln!(stdout, "{id}"))?;
+    stdout.flush()?;
+    Ok(Status::Success)
+}
+
+fn with_progress(plan: &Plan, implementation: &dyn Implementation) -> Outcome<Run> {
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} tests, about {eta} left")?;
+    let progress =
+        ProgressBar::new(plan.applicable().count() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    Ok(plan.execute(|test| {
+        let answer = ask(implementation, test.capability, &Input::of(test.case));
+        progress.inc(1);
+        answer
+    })?)
+}
+
+fn repeat_command(arguments: &Arguments, case: &CaseResult) -> String {
+    let start = [super::program(), "run".into(), case.id.clone(), "--capability".into(), case.capability.to_string()];
+    shell_words::join(start.into_iter().chain(arguments.sources.words()).chain(arguments.implementation.words()))
+}

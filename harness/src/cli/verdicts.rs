@@ -1,0 +1,147 @@
+//! The end of every command that yields verdicts: known failures, the result folder, the summary and the status.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+use clap::builder::styling::Style;
+
+use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
+use super::{Outcome, Status};
+use crate::report::{Overview, ResultFolder, by_cause, describe};
+use crate::run::{CaseResult, KnownFailures, Results, Run, Suite, Verdict};
+use crate::text::{printable, printable_lines};
+
+/// Inconclusive tests of one cause that are named. A half-done kit has hundreds.
+const INCONCLUSIVE_SHOWN: usize = 5;
+
+#[derive(Args)]
+pub(super) struct KnownFailureArguments {
+    /// Failures that do not fail the run, one id a line. One that passes or no longer exists does
+    #[arg(long = "known-failures", value_name = "FILE")]
+    list_file: Option<PathBuf>,
+    /// Create or update that file, so that it lists what fails now
+    #[arg(long, requires = "list_file")]
+    write_known_failures: bool,
+}
+
+impl KnownFailureArguments {
+    pub(super) fn read(&self) -> Outcome<Option<KnownFailures>> {
+        let read = if self.write_known_failures { KnownFailures::read_or_new } else { KnownFailures::read };
+        Ok(self.list_file.as_deref().map(read).transpose()?)
+    }
+
+    pub(super) fn apply(&self, list: Option<KnownFailures>, suite: &Suite, results: &mut Results) -> Outcome<()> {
+        let Some(mut list) = list else { return Ok(()) };
+        if self.write_known_failures {
+            list.update(suite, &results.cases)?;
+        }
+        list.apply(suite, results);
+        Ok(())
+    }
+}
+
+pub(super) fn conclude(run: &Run, folder: Option<ResultFolder>) -> Outcome {
+    let results = &run.results;
+    let mut stdout = Stdout::new();
+    print_failures(&mut stdout, results)?;
+    print_table(&mut stdout, results)?;
+    stdout.flush()?;
+    for stale in &results.stale_known_failures {
+        output::error(&format_args!("{stale}; remove it, or add --write-known-failures"));
+    }
+    if let Some(folder) = folder {
+        folder.write(run)?;
+        output::note(&format_args!("the report is {}", folder.report().display()));
+    }
+    Ok(status(results))
+}
+
+fn status(results: &Results) -> Status {
+    let is_new_failure = |case: &CaseResult| case.verdict() == Verdict::Fail && !case.known_failure;
+    // One shard of many may be empty by chance.
+    let nothing_applies = results.summary.applicable() == 0 && results.suite.selection.shard.is_none();
+    if results.cases.iter().any(is_new_failure) || !results.stale_known_failures.is_empty() {
+        Status::Found
+    } else if results.summary.inconclusive > 0 || nothing_applies {
+        Status::Inconclusive
+    } else {
+        Status::Success
+    }
+}
+
+/// The first test of each cause is shown in full, and the others by their reason.
+fn print_failures(out: &mut Stdout, results: &Results) -> io::Result<()> {
+    for (verdict, limit) in [(Verdict::Fail, usize::MAX), (Verdict::Inconclusive, INCONCLUSIVE_SHOWN)] {
+        let style = style_of(verdict);
+        for (_, mut cases) in by_cause(results, verdict) {
+            cases.retain(|case| !case.known_failure);
+            for (position, case) in cases.iter().take(limit).enumerate() {
+                writeln!(
+                    out,
+                    "{style}{verdict}{style:#} {STRONG}{}{STRONG:#} {}",
+                    printable(&case.id),
+                    case.capability
+                )?;
+                let account = if position == 0 { describe(case) } else { printable(&case.judgement.reason).into() };
+                account.lines().try_for_each(|line| writeln!(out, "  {line}"))?;
+                case.repeat.iter().try_for_each(|command| writeln!(out, "  repeat: {}", printable_lines(command)))?;
+            }
+            if cases.len() > limit {
+                writeln!(out, "… and {} more of the same cause", cases.len() - limit)?;
+            }
+            if !cases.is_empty() {
+                writeln!(out)?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn print_table(out: &mut Stdout, results: &Results) -> io::Result<()> {
+    let overview = Overview::of(results);
+    let names: Vec<String> =
+        overview.rows.iter().map(|row| printable(&format!("{} {}", row.part, row.name)).into_owned()).collect();
+    let title = printable(&results.implementation.claims.title()).into_owned();
+    let width = names.iter().chain([&title]).map(|name| name.chars().count()).max().unwrap_or_default();
+    write!(out, "{STRONG}{title:width$}")?;
+    overview.capabilities.iter().try_for_each(|capability| write!(out, " {capability:>11}"))?;
+    writeln!(out, "{STRONG:#}")?;
+    for (row, name) in overview.rows.iter().zip(names) {
+        write!(out, "{name:width$}")?;
+        for cell in &row.cells {
+            let (style, applicable) = (style_of(cell.verdict), cell.summary.applicable());
+            let text = if applicable == 0 { "-".into() } else { format!("{}/{applicable}", cell.summary.pass) };
+            write!(out, " {style}{text:>11}{style:#}")?;
+        }
+        writeln!(out)?;
+    }
+    let style = style_of(results.summary.verdict());
+    writeln!(out, "\n{style}{}{style:#}", results.summary)?;
+    print_notes(out, results)
+}
+
+fn print_notes(out: &mut Stdout, results: &Results) -> io::Result<()> {
+    let count = |holds: fn(&CaseResult) -> bool| results.cases.iter().filter(|case| holds(case)).count();
+    let counts = [
+        ("failures that are known", count(|case| case.known_failure)),
+        ("tests with a remark", count(|case| case.remarks().next().is_some())),
+        ("tests of derived cases", count(|case| case.origin == crate::suite::Origin::Derived)),
+    ];
+    counts.iter().filter(|(_, count)| *count > 0).try_for_each(|(what, count)| writeln!(out, "{what}: {count}"))?;
+    if results.summary.applicable() == 0 {
+        for (reason, cases) in by_cause(results, Verdict::NotApplicable) {
+            writeln!(out, "not applicable ({}): {}", cases.len(), printable(reason))?;
+        }
+    }
+    Ok(())
+}
+
+fn style_of(verdict: Verdict) -> Style {
+    match verdict {
+        Verdict::Pass => GOOD,
+        Verdict::Fail => BAD,
+        Verdict::Inconclusive => DOUBTFUL,
+        Verdict::NotApplicable => Style::new(),
+    }
+}

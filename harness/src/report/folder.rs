@@ -1,0 +1,107 @@
+//! The result folder: `results.json`, the forms drawn from it, and every input and output.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::path::{Component, Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::{badge, html, junit, markdown};
+use crate::files::StagedFolder;
+use crate::run::{FORMAT, Results, Run, RunError, StoredFile, read_versioned_json, sha256};
+
+pub(super) const RESULTS: &str = "results.json";
+/// In the form that `sha256sum --check` reads.
+pub(super) const CHECKSUMS: &str = "SHA256SUMS";
+const FORMS: [&str; 4] = ["report.html", "junit.xml", "summary.md", "badge.svg"];
+const EVIDENCE: [&str; 2] = ["inputs", "outputs"];
+
+/// A place that results may be written to.
+pub(crate) struct ResultFolder<'a>(&'a Path);
+
+impl<'a> ResultFolder<'a> {
+    /// Refuses now, before the run, if something of the user's is in the way.
+    pub(crate) fn reserve(path: &'a Path) -> Result<Self, RunError> {
+        let folder = Self(path);
+        folder.stage().map(|_| folder)
+    }
+
+    /// Replaces the results of an earlier run, and leaves all else alone.
+    pub(crate) fn write(&self, run: &Run) -> Result<(), RunError> {
+        let staged = self.stage()?;
+        let mut json = serde_json::to_string_pretty(&run.results).map_err(RunError::new)?;
+        json.push('\n');
+        let forms = forms(run)?;
+        let mut files: BTreeMap<&str, &[u8]> = run.files.iter().map(|(path, bytes)| (&**path, &**bytes)).collect();
+        files.extend(forms.iter().map(|(name, text)| (*name, text.as_bytes())));
+        files.insert(RESULTS, json.as_bytes());
+        let checksums: String = files.iter().map(|(path, bytes)| format!("{}  {path}\n", sha256(bytes))).collect();
+        files.insert(CHECKSUMS, checksums.as_bytes());
+        let written = files.into_iter().try_for_each(|(path, bytes)| staged.write(path, bytes));
+        written.and_then(|()| staged.commit()).map_err(RunError::new)
+    }
+
+    pub(crate) fn report(&self) -> PathBuf {
+        self.0.join(FORMS[0])
+    }
+
+    fn stage(&self) -> Result<StagedFolder, RunError> {
+        let staged = StagedFolder::begin(self.0, earlier_entries(self.0)).map_err(RunError::new)?;
+        let mut names = [RESULTS, CHECKSUMS].into_iter().chain(FORMS).chain(EVIDENCE);
+        names.try_for_each(|name| staged.check_free(name)).map_err(RunError::new)?;
+        Ok(staged)
+    }
+}
+
+/// Takes a result folder, or its `results.json`.
+pub(crate) fn read_results(path: &Path) -> Result<Results, RunError> {
+    let file = if path.is_file() { path.to_owned() } else { path.join(RESULTS) };
+    read_versioned_json(&file, FORMAT.into(), "`stepconform run --out DIR` writes a result folder")
+}
+
+/// Fails if an input or output is not what the results say it is.
+pub(crate) fn read_run(folder: &Path) -> Result<Run, RunError> {
+    let results = read_results(folder)?;
+    let files = stored_files(&results).map(|stored| match read_checked(folder, &stored.path, &stored.sha256) {
+        Ok(bytes) => Ok((stored.path.clone(), bytes)),
+        Err(fault) => Err(RunError::new(format!("{}: {fault}", folder.display()))),
+    });
+    Ok(Run { files: files.collect::<Result<_, _>>()?, results })
+}
+
+pub(super) fn forms(run: &Run) -> Result<Vec<(&'static str, String)>, RunError> {
+    let results = &run.results;
+    let texts = [html::render(run)?, junit::render(results)?, markdown::render(results), badge::render(results)];
+    Ok(FORMS.into_iter().zip(texts).collect())
+}
+
+pub(super) fn stored_files(results: &Results) -> impl Iterator<Item = &StoredFile> {
+    results.cases.iter().flat_map(|case| case.input.iter().chain(&case.output))
+}
+
+/// The path comes from someone else's results, so it must lead to a plain file inside the folder.
+pub(super) fn read_checked(folder: &Path, path: &str, expected_sha256: &str) -> Result<Vec<u8>, String> {
+    let is_inside = Path::new(path).components().all(|component| matches!(component, Component::Normal(_)))
+        && folder
+            .join(path)
+            .canonicalize()
+            .ok()
+            .zip(folder.canonicalize().ok())
+            .is_some_and(|(file, folder)| file.starts_with(folder) && file.is_file());
+    if !is_inside {
+        return Err(format!("{path} is missing from the folder"));
+    }
+    let bytes = std::fs::read(folder.join(path)).map_err(|error| format!("{path} cannot be read: {error}"))?;
+    if sha256(&bytes) == expected_sha256 { Ok(bytes) } else { Err(format!("{path} has changed: its SHA-256 differs")) }
+}
+
+/// What an earlier run wrote here. A subfolder to which the user has added files is no longer ours.
+fn earlier_entries(folder: &Path) -> Vec<OsString> {
+    let Ok(results) = read_results(&folder.join(RESULTS)) else { return Vec::new() };
+    let stored: std::collections::BTreeSet<_> = stored_files(&results).map(|file| folder.join(&file.path)).collect();
+    let is_ours = |name: &&str| {
+        let mut entries = WalkDir::new(folder.join(name)).min_depth(1).into_iter().flatten();
+        entries.all(|entry| stored.contains(entry.path()))
+    };
+    [RESULTS, CHECKSUMS].into_iter().chain(FORMS).chain(EVIDENCE.into_iter().filter(is_ours)).map(Into::into).collect()
+}

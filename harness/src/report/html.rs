@@ -1,0 +1,175 @@
+//! `report.html`: one file that needs no network.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use minijinja::value::Serde;
+use minijinja::{Environment, Output, State, Value};
+use serde::Serialize;
+
+use super::coverage::ModuleCoverage;
+use super::drawing::Drawing;
+use super::overview::narrowing;
+use super::{Overview, by_cause};
+use crate::adapter::Capability;
+use crate::run::{CaseResult, ReadingTaken, Results, Run, RunError, StoredFile, Verdict};
+use crate::suite::Origin;
+use crate::text::{printable_lines, shortened};
+
+/// The result folder has the whole of a longer file.
+const SHOWN_LINES: usize = 150;
+const SHOWN_COLUMNS: usize = 400;
+
+const TEMPLATES: [(&str, &str); 6] = [
+    ("report.html", include_str!("templates/report.html")),
+    ("claims.html", include_str!("templates/claims.html")),
+    ("coverage.html", include_str!("templates/coverage.html")),
+    ("failures.html", include_str!("templates/failures.html")),
+    ("report.css", include_str!("templates/report.css")),
+    ("report.js", include_str!("templates/report.js")),
+];
+
+#[derive(Serialize)]
+struct Page<'a> {
+    results: &'a Results,
+    title: String,
+    verdict: Verdict,
+    overview: Overview<'a>,
+    narrowing: Vec<String>,
+    derived: usize,
+    coverage: Vec<ModuleCoverage<'a>>,
+    failures: Vec<Group<'a>>,
+    inconclusive: Vec<Group<'a>>,
+    /// Each with the number of tests that it is about.
+    remarks: Vec<(&'a str, usize)>,
+    not_applicable: Vec<(&'a str, usize)>,
+    unclaimed: Vec<Capability>,
+    readings: Vec<Reading<'a>>,
+}
+
+#[derive(Serialize)]
+struct Group<'a> {
+    cause: &'a str,
+    members: Vec<Evidence<'a>>,
+}
+
+#[derive(Serialize)]
+struct Evidence<'a> {
+    case: &'a CaseResult,
+    input: Option<String>,
+    output: Option<String>,
+    drawing: Option<Drawing>,
+}
+
+/// An erratum, with how many tests showed each reading of it.
+#[derive(Serialize)]
+struct Reading<'a> {
+    module: &'a str,
+    id: &'a str,
+    texts: [&'a str; 2],
+    tests: [usize; 2],
+}
+
+pub(super) fn render(run: &Run) -> Result<String, RunError> {
+    let render = || {
+        let mut environment = Environment::new();
+        environment
+            .set_syntax(minijinja::syntax::SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
+        environment.set_formatter(write_as_text);
+        TEMPLATES.into_iter().try_for_each(|(name, source)| environment.add_template(name, source))?;
+        environment.get_template("report.html")?.render(Serde(Page::of(run)))
+    };
+    render().map_err(|error: minijinja::Error| RunError::new(format!("cannot draw report.html: {error:#}")))
+}
+
+/// Every value that a template prints passes through here, so none can become markup.
+fn write_as_text(output: &mut Output, _: &mut State, value: &Value) -> Result<(), minijinja::Error> {
+    let text = value.to_string();
+    if value.is_safe() {
+        return Ok(output.write_str(&text)?);
+    }
+    for character in printable_lines(&text).chars() {
+        match character {
+            '<' => output.write_str("&lt;"),
+            '>' => output.write_str("&gt;"),
+            '&' => output.write_str("&amp;"),
+            '"' => output.write_str("&quot;"),
+            _ => output.write_char(character),
+        }?;
+    }
+    Ok(())
+}
+
+impl<'a> Page<'a> {
+    fn of(run: &'a Run) -> Self {
+        let results = &run.results;
+        let claims = &results.implementation.claims;
+        let groups = |verdict| by_cause(results, verdict).into_iter().map(|group| Group::of(run, group)).collect();
+        let not_applicable = by_cause(results, Verdict::NotApplicable);
+        Self {
+            results,
+            title: claims.title(),
+            verdict: results.summary.verdict(),
+            overview: Overview::of(results),
+            narrowing: narrowing(results),
+            derived: results.cases.iter().filter(|case| case.origin == Origin::Derived).count(),
+            coverage: results.suite.modules.iter().map(ModuleCoverage::of).collect(),
+            failures: groups(Verdict::Fail),
+            inconclusive: groups(Verdict::Inconclusive),
+            remarks: remarks(results),
+            not_applicable: not_applicable.into_iter().map(|(reason, cases)| (reason, cases.len())).collect(),
+            unclaimed: Capability::ALL.into_iter().filter(|one| !claims.capabilities.contains(one)).collect(),
+            readings: readings(results),
+        }
+    }
+}
+
+impl<'a> Group<'a> {
+    fn of(run: &'a Run, (cause, cases): (&'a str, Vec<&'a CaseResult>)) -> Self {
+        let bytes = |file: &Option<StoredFile>| run.files.get(&file.as_ref()?.path).map(Vec::as_slice);
+        let members = cases.into_iter().map(|case| {
+            // An inconclusive test with no output, as in a half-done kit, has nothing to show.
+            let input = bytes(&case.input).filter(|_| case.verdict() == Verdict::Fail || case.output.is_some());
+            Evidence {
+                case,
+                input: input.map(excerpt),
+                output: bytes(&case.output).map(excerpt),
+                drawing: input.and_then(|input| Drawing::of(input, &case.judgement.instances)),
+            }
+        });
+        Self { cause, members: members.collect() }
+    }
+}
+
+fn excerpt(file: &[u8]) -> String {
+    let text = String::from_utf8_lossy(file);
+    let mut lines = text.lines();
+    let shown: Vec<_> = lines.by_ref().take(SHOWN_LINES).map(|line| shortened(line, SHOWN_COLUMNS)).collect();
+    match lines.count() {
+        0 => shown.join("\n"),
+        more => format!("{}\n… {more} more lines", shown.join("\n")),
+    }
+}
+
+fn remarks(results: &Results) -> Vec<(&str, usize)> {
+    let mut counts = BTreeMap::new();
+    for remark in results.cases.iter().flat_map(CaseResult::remarks) {
+        *counts.entry(remark.as_str()).or_default() += 1;
+    }
+    let mut remarks: Vec<_> = counts.into_iter().collect();
+    remarks.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
+    remarks
+}
+
+fn readings(results: &Results) -> Vec<Reading<'_>> {
+    let of_modules =
+        results.suite.modules.iter().flat_map(|module| module.readings.iter().map(move |one| (module, one)));
+    let readings = of_modules.map(|(module, reading)| {
+        let cases = results.cases.iter().filter(|case| case.module == module.part);
+        let count =
+            |taken| cases.clone().filter(|case| case.judgement.readings.get(&reading.id) == Some(&taken)).count();
+        let tests = [ReadingTaken::Ours, ReadingTaken::Other].map(count);
+        Reading { module: &module.part, id: &reading.id, texts: [&reading.ours, &reading.other], tests }
+    });
+    readings.collect()
+}

@@ -1,0 +1,35 @@
+//! `junit.xml`. An inconclusive case is an error, and one that is not applicable is skipped.
+
+use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
+
+use super::describe;
+use crate::run::{CaseResult, Results, RunError, Verdict};
+use crate::text::{printable, printable_lines};
+
+pub(super) fn render(results: &Results) -> Result<String, RunError> {
+    let mut report = Report::new(&*printable(&format!("stepconform: {}", results.implementation.claims.title())));
+    for module in &results.suite.modules {
+        let mut suite = TestSuite::new(&*printable(&format!("{} {}", module.part, module.name)));
+        suite.add_test_cases(results.cases.iter().filter(|case| case.module == module.part).map(test_case));
+        report.add_test_suite(suite);
+    }
+    report.to_string().map_err(RunError::new)
+}
+
+fn test_case(case: &CaseResult) -> TestCase {
+    let mut status = match case.verdict() {
+        Verdict::Pass => TestCaseStatus::success(),
+        Verdict::Fail => TestCaseStatus::non_success(NonSuccessKind::Failure),
+        Verdict::Inconclusive => TestCaseStatus::non_success(NonSuccessKind::Error),
+        Verdict::NotApplicable => TestCaseStatus::skipped(),
+    };
+    status.set_message(&*printable(&case.judgement.reason));
+    if matches!(case.verdict(), Verdict::Fail | Verdict::Inconclusive) {
+        let repeat = case.repeat.as_ref().map(|command| format!("repeat: {}\n", printable_lines(command)));
+        status.set_type(&*printable(case.judgement.cause()));
+        status.set_description(describe(case) + &repeat.unwrap_or_default());
+    }
+    let mut test = TestCase::new(&*printable(&format!("{} {}", case.id, case.capability)), status);
+    test.set_classname(&*printable(&format!("{}.{}", case.module, case.capability)));
+    test
+}

@@ -1,0 +1,100 @@
+//! `summary.md`, short enough for a CI job's summary, and the table that compares several runs.
+
+use std::collections::BTreeSet;
+
+use super::overview::narrowing;
+use super::{Overview, by_cause};
+use crate::run::{Results, Summary, Verdict};
+use crate::text::{printable, shortened};
+
+const CAUSES_SHOWN: usize = 20;
+
+pub(super) fn render(results: &Results) -> String {
+    let summary = results.summary;
+    let mut lines = vec![
+        format!("# STEP conformance test: {}\n", text(&results.implementation.claims.title())),
+        format!("**{}**: {summary}.\n", summary.verdict()),
+    ];
+    let narrowing = narrowing(results);
+    if !narrowing.is_empty() {
+        lines.push(format!("This is a partial run: {}.\n", text(&narrowing.join("; "))));
+    }
+    let overview = Overview::of(results);
+    lines.push(heading(std::iter::once("module").chain(overview.capabilities.iter().map(|name| name.as_str()))));
+    for module in &overview.rows {
+        let name = text(&format!("{} {}", module.part, module.name));
+        lines.push(row(std::iter::once(name).chain(module.cells.iter().map(|one| cell(one.summary)))));
+    }
+    lines.extend(causes(results, Verdict::Fail, "Failures"));
+    lines.extend(causes(results, Verdict::Inconclusive, "Inconclusive"));
+    lines.extend(results.stale_known_failures.iter().map(|stale| format!("\n**Error:** {}.", text(stale))));
+    let (version, hash) = (text(&results.suite.version), text(&results.suite.hash));
+    lines.push(format!("\nstepconform {version}, suite {hash}. This is a test report, not a certificate.\n"));
+    lines.join("\n")
+}
+
+/// A row for each implementation and capability, and a column for each module.
+pub(crate) fn comparison(runs: &[Results]) -> String {
+    let parts: BTreeSet<&str> = runs.iter().flat_map(|run| &run.cases).map(|case| case.module.as_str()).collect();
+    let mut lines =
+        vec![heading(["implementation", "capability"].into_iter().chain(parts.iter().copied()).chain(["all"]))];
+    for run in runs {
+        for capability in Overview::of(run).capabilities {
+            let cases = || run.cases.iter().filter(|case| case.capability == capability);
+            let modules = parts.iter().map(|part| Summary::of(cases().filter(|case| case.module == *part)));
+            let names = [text(&run.implementation.claims.title()), capability.to_string()];
+            lines.push(row(names.into_iter().chain(modules.chain([Summary::of(cases())]).map(cell))));
+        }
+    }
+    lines.join("\n") + "\n"
+}
+
+fn causes(results: &Results, verdict: Verdict, title: &str) -> Vec<String> {
+    let groups = by_cause(results, verdict);
+    if groups.is_empty() {
+        return Vec::new();
+    }
+    let mut lines = vec![format!("\n## {title}\n"), heading(["cause", "tests", "example", "its reason"])];
+    for (cause, cases) in groups.iter().take(CAUSES_SHOWN) {
+        let count = match cases.iter().filter(|case| case.known_failure).count() {
+            0 => cases.len().to_string(),
+            known => format!("{} ({known} known)", cases.len()),
+        };
+        let example = format!("{} {}", cases[0].id, cases[0].capability);
+        lines.push(row([text(cause), count, text(&example), text(&shortened(&cases[0].judgement.reason, 200))]));
+    }
+    if groups.len() > CAUSES_SHOWN {
+        lines.push(format!("\nreport.html has {} more causes.", groups.len() - CAUSES_SHOWN));
+    }
+    lines
+}
+
+fn cell(summary: Summary) -> String {
+    match summary.verdict() {
+        Verdict::NotApplicable => "not applicable".into(),
+        verdict => format!("{verdict} {}/{}", summary.pass, summary.applicable()),
+    }
+}
+
+fn heading<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    let names: Vec<String> = names.into_iter().map(text).collect();
+    let rule = row(names.iter().map(|_| "---".to_owned()));
+    format!("{}\n{rule}", row(names))
+}
+
+fn row(cells: impl IntoIterator<Item = String>) -> String {
+    format!("| {} |", cells.into_iter().collect::<Vec<_>>().join(" | "))
+}
+
+/// Foreign text, with all that could start markup, a link or a mention made inert.
+fn text(foreign: &str) -> String {
+    let mut inert = String::new();
+    for character in printable(foreign).chars() {
+        match character {
+            '<' | '>' | '&' | '|' | '@' | ':' => inert += &format!("&#{};", u32::from(character)),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '#' | '!' | '~' | '$' => inert.extend(['\\', character]),
+            _ => inert.push(character),
+        }
+    }
+    inert
+}

@@ -1,0 +1,92 @@
+//! The views of the results that several forms of report share.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
+
+use serde::Serialize;
+
+use crate::adapter::Capability;
+use crate::run::{CaseResult, Results, Summary, Verdict};
+use crate::text::{printable, printable_lines};
+
+/// The verdict for each module and capability.
+#[derive(Serialize)]
+pub(crate) struct Overview<'a> {
+    pub(crate) capabilities: Vec<Capability>,
+    pub(crate) rows: Vec<Row<'a>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Row<'a> {
+    pub(crate) part: &'a str,
+    pub(crate) name: &'a str,
+    /// One for each capability.
+    pub(crate) cells: Vec<Cell>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct Cell {
+    pub(crate) verdict: Verdict,
+    pub(crate) summary: Summary,
+}
+
+impl<'a> Overview<'a> {
+    pub(crate) fn of(results: &'a Results) -> Self {
+        let capabilities: BTreeSet<Capability> = results.cases.iter().map(|case| case.capability).collect();
+        let rows = results.suite.modules.iter().filter_map(|module| {
+            let cases: Vec<_> = results.cases.iter().filter(|case| case.module == module.part).collect();
+            let cells = capabilities.iter().map(|capability| {
+                let summary = Summary::of(cases.iter().copied().filter(|case| case.capability == *capability));
+                Cell { verdict: summary.verdict(), summary }
+            });
+            (!cases.is_empty()).then(|| Row { part: &module.part, name: &module.name, cells: cells.collect() })
+        });
+        Self { rows: rows.collect(), capabilities: capabilities.into_iter().collect() }
+    }
+}
+
+/// The cases with this verdict, grouped by cause, the commonest cause first.
+pub(crate) fn by_cause(results: &Results, verdict: Verdict) -> Vec<(&str, Vec<&CaseResult>)> {
+    let mut groups: BTreeMap<&str, Vec<&CaseResult>> = BTreeMap::new();
+    for case in results.cases.iter().filter(|case| case.verdict() == verdict) {
+        groups.entry(case.judgement.cause()).or_default().push(case);
+    }
+    let mut groups: Vec<_> = groups.into_iter().collect();
+    groups.sort_by_key(|(_, cases)| std::cmp::Reverse(cases.len()));
+    groups
+}
+
+/// All that is known of a case that did not pass, as plain text.
+pub(crate) fn describe(case: &CaseResult) -> String {
+    let mut text = format!(
+        "{}\npurpose (clause {}): {}\n",
+        printable(&case.judgement.reason),
+        printable(&case.clause),
+        printable(&case.purpose)
+    );
+    let log = case.answer.as_ref().map_or("", |answer| &answer.log);
+    for (heading, lines) in [("difference (- expected, + written)", case.judgement.diff.as_str()), ("it printed", log)]
+    {
+        if !lines.is_empty() {
+            let _ = writeln!(text, "{heading}:");
+            text.extend(printable_lines(lines).lines().flat_map(|line| ["  | ", line, "\n"]));
+        }
+    }
+    text
+}
+
+/// What keeps the run from being the whole suite under all the claims, if anything does.
+pub(super) fn narrowing(results: &Results) -> Vec<String> {
+    let (suite, claims) = (&results.suite, &results.implementation.claims);
+    let selection = &suite.selection;
+    let left_out = claims.capabilities.difference(&selection.capabilities).map(|capability| capability.as_str());
+    let left_out: Vec<&str> = left_out.filter(|_| !selection.capabilities.is_empty()).collect();
+    let parts: Vec<&str> = suite.modules.iter().map(|module| module.part.as_str()).collect();
+    let notes = [
+        (!suite.sources.modules.is_empty()).then(|| format!("only these modules: {}", parts.join(", "))),
+        selection.filter.as_ref().map(|filter| format!("only the cases whose id holds \"{filter}\"")),
+        (!left_out.is_empty()).then(|| format!("not the claimed capabilities {}", left_out.join(", "))),
+        selection.shard.map(|shard| format!("only shard {shard}")),
+    ];
+    notes.into_iter().flatten().collect()
+}

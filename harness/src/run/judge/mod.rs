@@ -1,0 +1,108 @@
+//! One answer to one case in, one verdict out. `docs/verdicts.md` states the rules.
+
+mod judgement;
+mod output;
+mod validation;
+
+pub(crate) use judgement::Judgement;
+
+use super::{ReadingTaken, Suite};
+use crate::adapter::{Answer, Capability, Claims, Engine, Outcome};
+use crate::suite::{Case, Level};
+use crate::text::shortened;
+
+/// Whether a case says anything about a capability. No clause demands that a reader reject a bad file.
+pub(super) fn suits(case: &Case, capability: Capability) -> bool {
+    let maps_whole = |level| {
+        let is_whole = case.mapping.as_ref().is_some_and(|it| it.counterpart.is_some() && it.findings.is_empty());
+        case.is_conforming() && case.level == level && is_whole
+    };
+    match capability {
+        Capability::Validate => true,
+        Capability::Read | Capability::RoundTrip => case.is_conforming(),
+        Capability::ToArm => maps_whole(Level::Mim),
+        Capability::ToMim => maps_whole(Level::Arm),
+    }
+}
+
+pub(crate) struct Judge<'a> {
+    engine: &'a Engine,
+    claims: &'a Claims,
+}
+
+impl<'a> Judge<'a> {
+    pub(crate) fn new(suite: &'a Suite, claims: &'a Claims) -> Self {
+        Self { engine: &suite.engine, claims }
+    }
+
+    /// The case may be a written one or a made-up one; `adapter::ask` gets the answer.
+    pub(crate) fn judge(&self, case: &Case, capability: Capability, answer: &Answer) -> Judgement {
+        let judge = || self.by_outcome(case, capability, answer);
+        std::panic::catch_unwind(std::panic::AssertUnwindSafe(judge)).unwrap_or_else(|_| {
+            Judgement::inconclusive("the harness failed", "stepconform broke down on this answer; please report it")
+        })
+    }
+
+    fn by_outcome(&self, case: &Case, capability: Capability, answer: &Answer) -> Judgement {
+        let message = &answer.message;
+        match answer.outcome {
+            Outcome::Crashed => Judgement::fail("crashed", message).grouped_by(&pattern(message)),
+            Outcome::TimedOut => Judgement::fail("timed out", message),
+            Outcome::Flooded => Judgement::fail("flooded its output", message),
+            Outcome::Garbled => Judgement::fail("broke the protocol", message),
+            Outcome::Undecided => Judgement::inconclusive("could not decide", message),
+            Outcome::NotRun | Outcome::CannotStart => Judgement::inconclusive("there is no answer to judge", message),
+            Outcome::Accepted | Outcome::Rejected if capability == Capability::Validate => {
+                self.validation(case, answer)
+            }
+            Outcome::Rejected => refusal(case, answer),
+            Outcome::Accepted if capability.has_output() => self.output(case, capability, answer.output.as_deref()),
+            Outcome::Accepted => Judgement::pass("accepted a conforming file"),
+        }
+    }
+}
+
+/// A reader refused a conforming file. Where the other reading of an erratum makes the file nonconforming, the case
+/// demands nothing of that reader; nor has the reader earned a pass.
+fn refusal(case: &Case, answer: &Answer) -> Judgement {
+    let readings = validation::readings_that_explain_refusal(case, answer);
+    if readings.is_empty() {
+        return wrongly_rejected(answer);
+    }
+    let ids: Vec<&str> = readings.iter().map(|reading| reading.id.as_str()).collect();
+    Judgement::not_applicable(format!("refused, as the other reading of {} allows", ids.join(" or ")))
+        .with_readings(readings, ReadingTaken::Other)
+}
+
+fn wrongly_rejected(answer: &Answer) -> Judgement {
+    let named = answer.constraints.join(", ");
+    let grounds = if answer.message.is_empty() { &named } else { &answer.message };
+    Judgement::fail("rejected a conforming file", grounds).grouped_by(&pattern(grounds))
+}
+
+/// The first line of a message without what varies from one input to the next: quotations and positions.
+fn pattern(message: &str) -> String {
+    let line = message.lines().next().unwrap_or_default();
+    let names_a_status = line.starts_with("signal ") || line.starts_with("exit status ");
+    let mut pattern = String::new();
+    let mut rest = line;
+    while let Some(character) = rest.chars().next() {
+        rest = &rest[character.len_utf8()..];
+        let is_in_word = pattern.ends_with(|last: char| last.is_alphanumeric() || last == '_');
+        match rest.split_once(character) {
+            Some((_, after)) if matches!(character, '\'' | '"') && !is_in_word => {
+                pattern.extend([character, '…', character]);
+                rest = after;
+            }
+            _ if character.is_ascii_digit() && !is_in_word && !names_a_status => {
+                pattern.push('N');
+                rest = rest.trim_start_matches(|next: char| next.is_ascii_digit());
+            }
+            _ => pattern.push(character),
+        }
+    }
+    shortened(&pattern, 120).into_owned()
+}
+
+#[cfg(test)]
+mod tests;

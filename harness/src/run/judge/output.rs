@@ -1,0 +1,112 @@
+//! Judging a file that an implementation wrote: it must conform, and mean what it should.
+
+use super::{Judge, Judgement};
+use crate::adapter::{Capability, Examined};
+use crate::population::equivalence::{Comparison, Extra, Sameness, compare};
+use crate::suite::Case;
+use crate::text::shortened;
+use crate::validate::{Finding, FindingKind, ValidateError, Validation};
+
+/// Differences whose diff is shown, and the characters shown of a line.
+const DIFFERENCES_SHOWN: usize = 8;
+const DIFF_COLUMNS: usize = 500;
+
+/// `Err` is a verdict too: one that ends the judging early.
+pub(super) type Step<T> = Result<T, Judgement>;
+
+impl Judge<'_> {
+    pub(super) fn output(&self, case: &Case, _capability: Capability, output: Option<&[u8]>) -> Judgement {
+        let Some(output) = output.filter(|output| !output.trim_ascii().is_empty()) else {
+            return Judgement::fail("wrote no output", "");
+        };
+        self.round_trip(case, output).unwrap_or_else(|early| early)
+    }
+
+    fn round_trip(&self, case: &Case, output: &[u8]) -> Step<Judgement> {
+        let written = self.examine_output(case, &case.schema, output)?;
+        let expected = self.engine.bind(&case.module, &case.schema, case.input.as_bytes()).map_err(harness_fault)?;
+        let comparison = compare(&expected, &written.population, self.claims.tolerance);
+        // What was lost says more than the rule that its loss breaks.
+        same(&comparison).map_err(|lost| lost.concerning(concerned(&comparison)))?;
+        conforms(&written.validation).map_err(|fault| self.unless_the_case_is_at_fault(case, fault))?;
+        no_new_statement(&comparison.extras)?;
+        Ok(Judgement::pass("its output conforms and means the same").with_remarks(extras_remark(&comparison.extras)))
+    }
+
+    /// Ends early if the output cannot be read whole, since a comparison would then mislead.
+    pub(super) fn examine_output(&self, case: &Case, schema: &str, output: &[u8]) -> Step<Examined> {
+        let examined = self.engine.examine(&case.module, schema, output).map_err(|error| match error {
+            ValidateError::Unreadable(cause) => Judgement::fail(NOT_PART_21, &cause),
+            error => harness_fault(error),
+        })?;
+        match examined.validation.findings.iter().find(|finding| finding.kind == FindingKind::Syntax) {
+            Some(finding) => {
+                Err(Judgement::fail(NOT_PART_21, &placed(finding)).grouped_by(&super::pattern(&finding.message)))
+            }
+            None => Ok(examined),
+        }
+    }
+
+    /// A user's own case may claim to conform when it does not. A faithful copy of it is no failure.
+    fn unless_the_case_is_at_fault(&self, case: &Case, judgement: Judgement) -> Judgement {
+        match self.findings(case).first() {
+            Some(finding) => Judgement::inconclusive("the case's own input does not conform", &placed(finding)),
+            None => judgement,
+        }
+    }
+}
+
+const NOT_PART_21: &str = "its output is not Part 21";
+
+pub(super) fn same(comparison: &Comparison) -> Step<()> {
+    if let Sameness::Undecided(reason) = comparison.verdict {
+        return Err(Judgement::inconclusive("the meanings could not be compared", reason));
+    }
+    let Some((first, others)) = comparison.differences.split_first() else { return Ok(()) };
+    let more = if others.is_empty() { String::new() } else { format!(", and {} more", others.len()) };
+    let lines = comparison.differences.iter().take(DIFFERENCES_SHOWN).flat_map(|difference| difference.diff.lines());
+    let diff = lines.map(|line| format!("{}\n", shortened(line, DIFF_COLUMNS))).collect();
+    Err(Judgement::fail("the meaning changed", &format!("{}{more}", first.message))
+        .grouped_by(&first.cause)
+        .with_diff(diff))
+}
+
+pub(super) fn concerned(comparison: &Comparison) -> impl Iterator<Item = u64> {
+    comparison.differences.iter().take(DIFFERENCES_SHOWN).flat_map(|difference| difference.expected.first().copied())
+}
+
+pub(super) fn conforms(validation: &Validation) -> Step<()> {
+    if let Some(finding) = validation.findings.first() {
+        let detail = format!("{}, {}", finding.name(), placed(finding));
+        return Err(Judgement::fail("its output does not conform", &detail).grouped_by(finding.name()));
+    }
+    match validation.unevaluated.first() {
+        Some(rule) => Err(Judgement::inconclusive("its output could not be checked whole", &rule.reason)),
+        None => Ok(()),
+    }
+}
+
+/// An added instance that refers to an expected one says something new about it.
+pub(super) fn no_new_statement(extras: &[Extra]) -> Step<()> {
+    extras.iter().find(|extra| extra.refers_to_matched).map_or(Ok(()), |extra| Err(added(extra)))
+}
+
+pub(super) fn added(extra: &Extra) -> Judgement {
+    let detail = format!("it added #{} ({}), which the input does not say", extra.name, extra.entity);
+    Judgement::fail("the meaning changed", &detail).grouped_by(&format!("added {}", extra.entity))
+}
+
+pub(super) fn extras_remark(extras: &[Extra]) -> Option<String> {
+    let entities: std::collections::BTreeSet<&str> = extras.iter().map(|extra| extra.entity.as_str()).collect();
+    let entities = Vec::from_iter(entities).join(", ");
+    (!extras.is_empty()).then(|| format!("adds instances that change no meaning: {}", shortened(&entities, 200)))
+}
+
+pub(super) fn harness_fault(error: impl ToString) -> Judgement {
+    Judgement::inconclusive("the harness failed", &error.to_string())
+}
+
+fn placed(finding: &Finding) -> String {
+    let place = finding.line.map(|line| format!("line {line}: ")).unwrap_or_default();
+    format!("{place}{}", shortened(&finding.message, 400))
+}

@@ -1,0 +1,128 @@
+//! The list of failures that are expected, which keeps CI green until they are mended.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use super::{CaseResult, Results, RunError, Suite, Verdict};
+use crate::adapter::Capability;
+use crate::files::write_file;
+
+const FORMAT: u64 = 1;
+const HEADING: &str = "# stepconform known failures, format ";
+
+pub(crate) struct KnownFailures {
+    path: PathBuf,
+    lines: Vec<Line>,
+}
+
+struct Line {
+    /// Kept so that updating the list keeps the user's comments.
+    text: String,
+    entry: Option<Entry>,
+}
+
+struct Entry {
+    id: String,
+    /// Without one, the entry covers every capability.
+    capability: Option<Capability>,
+}
+
+impl KnownFailures {
+    pub(crate) fn read(path: &Path) -> Result<Self, RunError> {
+        let text = std::fs::read_to_string(path).map_err(|error| RunError::unreadable(path, error))?;
+        let text = text.trim_start_matches('\u{feff}');
+        let format = text.lines().next().and_then(|line| line.strip_prefix(HEADING)?.trim().parse().ok());
+        if let Some(format) = format.filter(|format| *format > FORMAT) {
+            return Err(RunError::newer_format(path, format));
+        }
+        let lines = text.lines().zip(1..).map(|(text, number)| match Entry::parse(text) {
+            Ok(entry) => Ok(Line { text: text.to_owned(), entry }),
+            Err(cause) => Err(RunError::new(format!("{}:{number}: {cause}", path.display()))),
+        });
+        Ok(Self { path: path.to_owned(), lines: lines.collect::<Result<_, _>>()? })
+    }
+
+    pub(crate) fn read_or_new(path: &Path) -> Result<Self, RunError> {
+        if path.exists() {
+            return Self::read(path);
+        }
+        Ok(Self { path: path.to_owned(), lines: vec![Line { text: format!("{HEADING}{FORMAT}"), entry: None }] })
+    }
+
+    pub(crate) fn lists(&self, result: &CaseResult) -> bool {
+        self.entries().any(|entry| entry.covers(result))
+    }
+
+    /// Marks the failures that are listed, and records the entries that are stale.
+    pub(crate) fn apply(&self, suite: &Suite, results: &mut Results) {
+        for result in &mut results.cases {
+            result.known_failure = result.verdict() == Verdict::Fail && self.lists(result);
+        }
+        results.stale_known_failures = self.stale(suite, &results.cases);
+    }
+
+    /// A sentence on each entry that passes among `results`, or whose case is gone.
+    pub(crate) fn stale(&self, suite: &Suite, results: &[CaseResult]) -> Vec<String> {
+        let stale: BTreeSet<String> = self.entries().filter_map(|entry| entry.staleness(suite, results)).collect();
+        stale.into_iter().collect()
+    }
+
+    /// Drops the stale entries, adds the new failures, and writes the file. Entries outside this run stay.
+    pub(crate) fn update(&mut self, suite: &Suite, results: &[CaseResult]) -> Result<(), RunError> {
+        self.lines.retain(|line| line.entry.as_ref().is_none_or(|entry| entry.staleness(suite, results).is_none()));
+        for result in results.iter().filter(|result| result.verdict() == Verdict::Fail) {
+            if !self.lists(result) {
+                let entry = Entry { id: result.id.clone(), capability: Some(result.capability) };
+                self.lines.push(Line { text: entry.name(), entry: Some(entry) });
+            }
+        }
+        let text: String = self.lines.iter().flat_map(|line| [&line.text, "\n"]).collect();
+        write_file(&self.path, text.as_bytes()).map_err(RunError::new)
+    }
+
+    fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.lines.iter().filter_map(|line| line.entry.as_ref())
+    }
+}
+
+impl Entry {
+    fn parse(line: &str) -> Result<Option<Self>, String> {
+        let words: Vec<&str> = line.split('#').next().unwrap_or_default().split_whitespace().collect();
+        match words[..] {
+            [] => Ok(None),
+            [id] => Ok(Some(Self { id: id.to_owned(), capability: None })),
+            [id, name] if Capability::named(name).is_some() => {
+                Ok(Some(Self { id: id.to_owned(), capability: Capability::named(name) }))
+            }
+            _ => {
+                Err("expected a case's id, then perhaps a capability such as `round-trip`, then perhaps `# a comment`"
+                    .into())
+            }
+        }
+    }
+
+    fn name(&self) -> String {
+        self.capability.map_or_else(|| self.id.clone(), |capability| format!("{} {capability}", self.id))
+    }
+
+    fn covers(&self, result: &CaseResult) -> bool {
+        self.id == result.id && self.capability.is_none_or(|capability| capability == result.capability)
+    }
+
+    fn staleness(&self, suite: &Suite, results: &[CaseResult]) -> Option<String> {
+        let covered = super::Summary::of(results.iter().filter(|result| self.covers(result)));
+        if covered.verdict() == Verdict::Pass {
+            return Some(format!("{} is listed as a known failure, but passes", self.name()));
+        }
+        let exists = |case: &crate::suite::Case| {
+            case.id == self.id && self.capability.is_none_or(|capability| super::judge::suits(case, capability))
+        };
+        // With --module, an entry of another module is out of sight, not gone.
+        let part = self.id.split('/').next().unwrap_or_default();
+        let in_sight = suite.sources.modules.is_empty()
+            || !self.id.contains('/')
+            || suite.modules.iter().any(|module| module.part == part);
+        (in_sight && !suite.cases().any(exists))
+            .then(|| format!("{} is listed as a known failure, but no longer exists", self.name()))
+    }
+}

@@ -1,0 +1,195 @@
+//! The tests that a selection and a set of claims call for, and their execution.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::SystemTime;
+
+use rayon::prelude::*;
+
+use super::judge::suits;
+use super::{
+    CaseResult, FORMAT, Judge, Judgement, Results, Run, RunError, Selection, Shard, StoredFile, Subject, Suite,
+    Summary, Verdict, sha256,
+};
+use crate::adapter::{Answer, Capability, Claims, Outcome, interrupt};
+use crate::part21;
+use crate::suite::Case;
+use crate::text::nearest;
+
+pub(crate) struct Plan<'a> {
+    pub(crate) suite: &'a Suite,
+    pub(crate) subject: Subject,
+    selection: Selection,
+    /// Ordered by id, then capability.
+    pub(crate) tests: Vec<Test<'a>>,
+    started: SystemTime,
+}
+
+/// One case under one capability.
+pub(crate) struct Test<'a> {
+    pub(crate) case: &'a Case,
+    pub(crate) capability: Capability,
+    /// Why it is not to be run.
+    pub(crate) not_applicable: Option<String>,
+}
+
+impl<'a> Plan<'a> {
+    /// A selection without a test is an error, since it would pass. An empty shard of a selection is not.
+    pub(crate) fn new(suite: &'a Suite, subject: Subject, selection: Selection) -> Result<Self, RunError> {
+        let claims = &subject.claims;
+        check_claims(suite, claims, &selection)?;
+        let capabilities =
+            if selection.capabilities.is_empty() { &claims.capabilities } else { &selection.capabilities };
+        let mut tests = Vec::new();
+        for case in filtered(suite, selection.filter.as_deref())? {
+            tests.extend(capabilities.iter().filter(|capability| suits(case, **capability)).map(|&capability| {
+                let excluded = suite.excluded.get(&case.id).cloned();
+                Test { case, capability, not_applicable: outside_claims(case, capability, claims).or(excluded) }
+            }));
+        }
+        if tests.is_empty() {
+            return Err(RunError::new(
+                "no selected case suits the capabilities: a nonconforming input is judged only under `validate`, \
+                 and `to-arm` and `to-mim` need a case with both levels; try another --capability",
+            ));
+        }
+        let tests = deal(tests, selection.shard.unwrap_or(Shard::WHOLE));
+        Ok(Self { suite, subject, selection, tests, started: SystemTime::now() })
+    }
+
+    pub(crate) fn applicable(&self) -> impl Iterator<Item = &Test<'a>> {
+        self.tests.iter().filter(|test| test.not_applicable.is_none())
+    }
+
+    /// Judges the answer to each applicable test, in parallel.
+    pub(crate) fn execute(&self, answer: impl Fn(&Test) -> Answer + Sync) -> Result<Run, RunError> {
+        let results = self.tests.par_iter().with_max_len(1).map(|test| self.perform(test, &answer));
+        Ok(self.finish(results.collect::<Result<_, _>>()?))
+    }
+
+    pub(crate) fn perform(&self, test: &Test, answer: impl Fn(&Test) -> Answer) -> Result<CaseResult, RunError> {
+        if let Some(reason) = &test.not_applicable {
+            return Ok(test.result(Judgement::not_applicable(reason), None));
+        }
+        let mut answer = answer(test);
+        if interrupt::requested() {
+            return Err(RunError::new("interrupted; nothing was written"));
+        }
+        if answer.outcome == Outcome::CannotStart {
+            return Err(RunError::new(answer.message));
+        }
+        let judgement = Judge::new(self.suite, &self.subject.claims).judge(test.case, test.capability, &answer);
+        if judgement.verdict == Verdict::Pass {
+            answer.log.clear();
+        }
+        Ok(test.result(judgement, Some(answer)))
+    }
+
+    /// `cases` holds what [`perform`](Self::perform) gave for each test, in the order of the tests.
+    pub(crate) fn finish(&self, mut cases: Vec<CaseResult>) -> Run {
+        let mut files = BTreeMap::new();
+        let mut store = |path: String, bytes: Vec<u8>| {
+            let stored = StoredFile { path: path.clone(), sha256: sha256(&bytes) };
+            files.insert(path, bytes);
+            stored
+        };
+        for (result, test) in cases.iter_mut().zip(&self.tests) {
+            let Some(answer) = &mut result.answer else { continue };
+            // No id holds a `+`, so two ids never share a name.
+            let name = result.id.replace('/', "+");
+            result.input = Some(store(format!("inputs/{name}.stp"), test.case.input.clone().into_bytes()));
+            let output = answer.output.take();
+            result.output = output.map(|bytes| store(format!("outputs/{name}+{}.stp", test.capability), bytes));
+        }
+        let results = Results {
+            format: FORMAT,
+            implementation: self.subject.clone(),
+            suite: self.suite.record(&self.selection, &cases),
+            started: chrono::DateTime::<chrono::Utc>::from(self.started)
+                .to_rfc3339_opts(chrono::SecondsFormat::Secs, true),
+            summary: Summary::of(&cases),
+            stale_known_failures: Vec::new(),
+            cases,
+        };
+        Run { results, files }
+    }
+}
+
+impl Test<'_> {
+    fn result(&self, judgement: Judgement, answer: Option<Answer>) -> CaseResult {
+        CaseResult {
+            id: self.case.id.clone(),
+            module: self.case.module.clone(),
+            clause: self.case.clause.clone(),
+            capability: self.capability,
+            judgement,
+            purpose: self.case.purpose.clone(),
+            level: self.case.level,
+            origin: self.case.origin,
+            known_failure: false,
+            repeat: None,
+            answer,
+            input: None,
+            output: None,
+        }
+    }
+}
+
+fn check_claims(suite: &Suite, claims: &Claims, selection: &Selection) -> Result<(), RunError> {
+    claims.check().map_err(|(key, cause)| RunError::new(format!("the claim `{key}` {cause}")))?;
+    if let Some(capability) = selection.capabilities.difference(&claims.capabilities).next() {
+        let product = &claims.product;
+        return Err(RunError::new(format!("{product} does not claim `{capability}`; add it to its capabilities")));
+    }
+    let parts: Vec<&str> = suite.modules.iter().map(|module| module.part.as_str()).collect();
+    match claims.modules.iter().flatten().find(|claimed| !parts.contains(&claimed.as_str())) {
+        Some(unknown) if suite.sources.modules.is_empty() => Err(RunError::new(format!(
+            "the claims name module `{unknown}`, which is not bundled ({}); correct it, or give its folder with --module",
+            parts.join(", ")
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// A filter that is a whole id selects that case alone, so that a failure's command repeats nothing else.
+fn filtered<'a>(suite: &'a Suite, filter: Option<&str>) -> Result<Vec<&'a Case>, RunError> {
+    let text = filter.unwrap_or_default();
+    let mut cases: Vec<&Case> = match suite.cases().find(|case| case.id == text) {
+        Some(case) => vec![case],
+        None => suite.cases().filter(|case| case.id.contains(text)).collect(),
+    };
+    cases.sort_by_key(|case| &case.id);
+    match (filter, cases.is_empty()) {
+        (_, false) => Ok(cases),
+        (None, true) => Err(RunError::new("the selected modules have no cases")),
+        (Some(_), true) => Err(RunError::new(match nearest(text, suite.cases().map(|case| case.id.as_str())) {
+            Some(id) => format!("no case's id holds `{text}`; did you mean `{id}`?"),
+            None => format!("no case's id holds `{text}`; `stepconform run --list` prints the ids"),
+        })),
+    }
+}
+
+fn outside_claims(case: &Case, capability: Capability, claims: &Claims) -> Option<String> {
+    if !claims.covers_module(&case.module) {
+        return Some(format!("module {} is not claimed", case.module));
+    }
+    if !capability.is_mapping() && !claims.levels.contains(&case.level) {
+        return Some(format!("the {} level is not claimed", case.level.as_str().to_uppercase()));
+    }
+    let edition = part21::read(case.input.clone().into_bytes()).map_or(1, |document| document.edition());
+    (edition > claims.part21_edition).then(|| format!("edition {edition} of Part 21 is not claimed"))
+}
+
+/// The tests of one case stay together. Applicable cases are dealt apart from the others, so that shards are even.
+fn deal(mut tests: Vec<Test>, shard: Shard) -> Vec<Test> {
+    let mut dealt = [0, 0];
+    let mut held = BTreeSet::new();
+    for of_one_case in tests.chunk_by(|left, right| left.case.id == right.case.id) {
+        let position = &mut dealt[usize::from(of_one_case.iter().any(|test| test.not_applicable.is_none()))];
+        if shard.holds(*position) {
+            held.insert(&of_one_case[0].case.id);
+        }
+        *position += 1;
+    }
+    tests.retain(|test| held.contains(&test.case.id));
+    tests
+}

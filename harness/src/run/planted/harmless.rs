@@ -1,0 +1,33 @@
+//! Translators that change the text and keep the meaning.
+
+use arbitrary::Unstructured;
+use sha2::{Digest, Sha256};
+
+use super::Planted;
+use super::edits::{draft, each_list, each_real};
+use crate::adapter::{Answer, Capability};
+use crate::part21::draft::Value;
+
+pub(super) fn all() -> Vec<Planted> {
+    let scrambler = Planted::new("renumbers, reorders and respells", Capability::RoundTrip, |input| {
+        let hashes = std::iter::successors(Some(Sha256::digest(input.bytes())), |hash| Some(Sha256::digest(hash)));
+        let noise: Vec<u8> = hashes.take(128).flatten().collect();
+        let (mut draft, mut choices) = (draft(input), Unstructured::new(&noise));
+        draft.renumber(&mut choices);
+        draft.reorder(&mut choices);
+        Answer::written(draft.write_spelled(&mut choices))
+    });
+    let rewriter = Planted::translator("writes its own header, twelve digits, and sets backwards", |draft| {
+        draft.header.originating_system = "Another system".into();
+        draft.header.schema_names[0] = format!("{} {{ 1 0 10303 1 1 }}", draft.header.schema_names[0]);
+        each_real(draft, |real| {
+            format!("{real:.11e}").parse().ok().filter(|real: &f64| real.is_finite()).unwrap_or(real)
+        });
+        each_list(draft, |members| {
+            if matches!(members.first(), Some(Value::Reference(_))) {
+                members.reverse();
+            }
+        });
+    });
+    vec![scrambler, rewriter]
+}

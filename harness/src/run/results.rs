@@ -1,0 +1,253 @@
+//! `results.json`. The comments here become the descriptions in its JSON Schema.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use super::{Judgement, Selection, Sources};
+use crate::adapter::{Answer, Capability, Claims};
+use crate::suite::{Level, Origin};
+
+pub(crate) const FORMAT: u32 = 1;
+
+/// Results with their evidence.
+pub(crate) struct Run {
+    pub(crate) results: Results,
+    /// Every input and output, by its path in the result folder.
+    pub(crate) files: BTreeMap<String, Vec<u8>>,
+}
+
+/// The results of a stepconform run. Later releases may add fields without raising `format`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Results {
+    #[schemars(range(min = 1, max = 1))]
+    pub(crate) format: u32,
+    pub(crate) implementation: Subject,
+    pub(crate) suite: SuiteRecord,
+    /// When the run began, in UTC.
+    pub(crate) started: String,
+    pub(crate) summary: Summary,
+    /// Entries of the list of known failures that pass or no longer exist.
+    pub(crate) stale_known_failures: Vec<String>,
+    /// One entry for each case under each capability that suits it, ordered by id and then capability.
+    pub(crate) cases: Vec<CaseResult>,
+}
+
+impl Results {
+    /// Gives each test that failed or is inconclusive the command that repeats it.
+    pub(crate) fn add_repeat_commands(&mut self, command: impl Fn(&CaseResult) -> String) {
+        for case in &mut self.cases {
+            case.repeat = matches!(case.verdict(), Verdict::Fail | Verdict::Inconclusive).then(|| command(case));
+        }
+    }
+}
+
+/// The implementation under test: its claims, and how it was reached.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Subject {
+    #[serde(flatten)]
+    pub(crate) claims: Claims,
+    pub(crate) route: Route,
+    /// The command of each capability, where it is a process.
+    pub(crate) commands: BTreeMap<Capability, String>,
+    /// Seconds allowed for one input.
+    pub(crate) timeout: Option<f64>,
+}
+
+impl Subject {
+    pub(crate) fn new(claims: Claims, route: Route) -> Self {
+        Self { claims, route, commands: BTreeMap::new(), timeout: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Route {
+    BuiltIn,
+    /// The Rust trait.
+    Library,
+    Exec,
+    JsonLines,
+    /// The offline kit.
+    Kit,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct SuiteRecord {
+    /// The release of stepconform.
+    pub(crate) version: String,
+    /// SHA-256 over every case of the modules, selected or not, with what is expected of it.
+    pub(crate) hash: String,
+    pub(crate) sources: Sources,
+    pub(crate) selection: Selection,
+    pub(crate) modules: Vec<ModuleRecord>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct ModuleRecord {
+    pub(crate) part: String,
+    pub(crate) name: String,
+    pub(crate) version: Option<u32>,
+    /// How many cases the module has, selected or not.
+    pub(crate) cases: usize,
+    pub(crate) readings: Vec<ReadingRecord>,
+    /// In the order of their clauses.
+    pub(crate) purposes: Vec<PurposeRecord>,
+}
+
+/// One thing that the standard demands.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct PurposeRecord {
+    pub(crate) clause: Option<String>,
+    pub(crate) level: Level,
+    pub(crate) text: String,
+    /// How many cases of the suite cover it.
+    pub(crate) cases: usize,
+    /// The verdict on this run's tests of those cases, taken together.
+    pub(crate) verdict: Verdict,
+}
+
+/// A point at which the module can be read in two ways.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct ReadingRecord {
+    pub(crate) id: String,
+    pub(crate) ours: String,
+    pub(crate) other: String,
+}
+
+/// One case under one capability.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct CaseResult {
+    pub(crate) id: String,
+    /// The part number.
+    pub(crate) module: String,
+    pub(crate) clause: String,
+    pub(crate) capability: Capability,
+    #[serde(flatten)]
+    pub(crate) judgement: Judgement,
+    pub(crate) purpose: String,
+    pub(crate) level: Level,
+    pub(crate) origin: Origin,
+    /// A failure that the list of known failures names.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) known_failure: bool,
+    /// The command that repeats a case that did not pass.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) repeat: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) answer: Option<Answer>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) input: Option<StoredFile>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) output: Option<StoredFile>,
+}
+
+impl CaseResult {
+    /// Unique within a run, and its order.
+    pub(crate) fn key(&self) -> (&str, Capability) {
+        (&self.id, self.capability)
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        self.judgement.verdict
+    }
+
+    /// The judge's, then the implementation's own.
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = &String> {
+        self.judgement.remarks.iter().chain(self.answer.iter().flat_map(|answer| &answer.remarks))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct StoredFile {
+    /// Relative to the result folder.
+    pub(crate) path: String,
+    pub(crate) sha256: String,
+}
+
+// Ordered so that the greatest of several verdicts is the verdict on them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Verdict {
+    NotApplicable,
+    Pass,
+    Inconclusive,
+    Fail,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Pass => "pass",
+            Self::Fail => "fail",
+            Self::Inconclusive => "inconclusive",
+            Self::NotApplicable => "not applicable",
+        })
+    }
+}
+
+/// Which of an erratum's two readings an answer shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ReadingTaken {
+    Ours,
+    Other,
+}
+
+/// How many tests had each verdict. A test is one case under one capability.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The implementation did what the standard demands.
+    pub pass: usize,
+    /// It did not. Known failures count too.
+    pub fail: usize,
+    /// The test could not be judged.
+    pub inconclusive: usize,
+    /// The test is outside the claims.
+    pub not_applicable: usize,
+}
+
+impl Summary {
+    pub(crate) fn of<'a>(cases: impl IntoIterator<Item = &'a CaseResult>) -> Self {
+        let mut summary = Self::default();
+        for case in cases {
+            *match case.verdict() {
+                Verdict::Pass => &mut summary.pass,
+                Verdict::Fail => &mut summary.fail,
+                Verdict::Inconclusive => &mut summary.inconclusive,
+                Verdict::NotApplicable => &mut summary.not_applicable,
+            } += 1;
+        }
+        summary
+    }
+
+    pub(crate) fn applicable(self) -> usize {
+        self.pass + self.fail + self.inconclusive
+    }
+
+    /// The verdict on all the tests together.
+    pub(crate) fn verdict(self) -> Verdict {
+        match self {
+            Self { fail: 1.., .. } => Verdict::Fail,
+            Self { inconclusive: 1.., .. } => Verdict::Inconclusive,
+            Self { pass: 1.., .. } => Verdict::Pass,
+            _ => Verdict::NotApplicable,
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { pass, fail, inconclusive, not_applicable } = self;
+        write!(formatter, "{pass} passed, {fail} failed, {inconclusive} inconclusive, {not_applicable} not applicable")
+    }
+}
+
+/// In lower-case hexadecimal.
+pub(crate) fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}

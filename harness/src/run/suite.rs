@@ -1,0 +1,92 @@
+//! The modules of a run, with the schemas that govern their cases.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde_json::json;
+
+use super::results::ReadingRecord;
+use super::{CaseResult, ModuleRecord, PurposeRecord, RunError, Selection, Sources, SuiteRecord, Verdict, sha256};
+use crate::adapter::Engine;
+use crate::suite::{Case, Coverage, Covered, Module};
+
+pub(crate) struct Suite {
+    pub(crate) sources: Sources,
+    pub(crate) modules: Vec<Module>,
+    pub(crate) engine: Arc<Engine>,
+    /// By id, why a case applies to no implementation.
+    pub(crate) excluded: BTreeMap<String, String>,
+}
+
+impl Suite {
+    pub(crate) fn load(sources: Sources) -> Result<Self, RunError> {
+        let modules = Module::select(&sources.modules).map_err(RunError::new)?;
+        let engine = Engine::new(&modules, &sources.schemas).map_err(RunError::new)?;
+        Ok(Self { sources, modules, engine: Arc::new(engine), excluded: BTreeMap::new() })
+    }
+
+    pub(crate) fn cases(&self) -> impl Iterator<Item = &Case> {
+        self.modules.iter().flat_map(|module| &module.cases)
+    }
+
+    /// Changes whenever a case, or what is expected of it, does.
+    pub(crate) fn hash(&self) -> String {
+        let mut lines: Vec<String> = self.cases().map(|case| self.expectation(case)).collect();
+        lines.sort();
+        sha256(lines.join("\n").as_bytes())
+    }
+
+    /// `results` is ordered by id.
+    pub(super) fn record(&self, selection: &Selection, results: &[CaseResult]) -> SuiteRecord {
+        let mut modules: Vec<ModuleRecord> =
+            self.modules.iter().map(|module| module_record(module, self.purposes(module, results))).collect();
+        modules.sort_by(|left, right| left.part.cmp(&right.part));
+        SuiteRecord {
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            hash: self.hash(),
+            sources: self.sources.made_absolute(),
+            selection: selection.clone(),
+            modules,
+        }
+    }
+
+    /// None, if they cannot be computed. The report then says so.
+    fn purposes(&self, module: &Module, results: &[CaseResult]) -> Vec<PurposeRecord> {
+        let verdict_on = |id: &String| {
+            let from = results.partition_point(|result| result.id < *id);
+            results[from..].iter().take_while(|result| result.id == *id).map(CaseResult::verdict).max()
+        };
+        let record = |Covered { purpose, cases }| PurposeRecord {
+            clause: purpose.clause,
+            level: purpose.level,
+            text: purpose.text,
+            cases: cases.len(),
+            verdict: cases.iter().filter_map(verdict_on).max().unwrap_or(Verdict::NotApplicable),
+        };
+        let coverage = Coverage::measure(module, &self.engine.schemas);
+        coverage.map(|coverage| coverage.purposes.into_iter().map(record).collect()).unwrap_or_default()
+    }
+
+    fn expectation(&self, case: &Case) -> String {
+        let readings: Vec<_> = case.readings.iter().map(|reading| (&reading.id, &reading.disputed)).collect();
+        let mapping = case.mapping.as_ref().map(|mapping| (&mapping.counterpart, &mapping.findings, &mapping.objects));
+        let is_excluded = self.excluded.contains_key(&case.id);
+        json!([case.id, case.schema, case.input, case.violates, readings, mapping, is_excluded]).to_string()
+    }
+}
+
+fn module_record(module: &Module, purposes: Vec<PurposeRecord>) -> ModuleRecord {
+    let readings = module.readings.iter().map(|reading| ReadingRecord {
+        id: reading.id.clone(),
+        ours: reading.ours.clone(),
+        other: reading.other.clone(),
+    });
+    ModuleRecord {
+        part: module.part.clone(),
+        name: module.name.clone(),
+        version: module.version,
+        cases: module.cases.len(),
+        readings: readings.collect(),
+        purposes,
+    }
+}

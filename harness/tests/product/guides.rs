@@ -1,0 +1,60 @@
+//! Follows each guide from an empty folder.
+//!
+//! A code block with `title="NAME"` is written to that file. Each line of any other `sh` block is run, and must end
+//! with status 0 or with the one that its comment gives.
+#![cfg(unix)]
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::support::{BINARY, Finished, Folder, failures};
+
+fn follow(guide: &str) -> Folder {
+    let folder = Folder::new();
+    for block in guide.split("```").skip(1).step_by(2) {
+        let (heading, body) = block.split_once('\n').unwrap();
+        match heading.split('"').nth(1) {
+            Some(name) => drop(folder.write(name, body)),
+            None if heading == "sh" => body.lines().for_each(|line| run_line(&folder, line)),
+            None => {}
+        }
+    }
+    folder
+}
+
+fn run_line(folder: &Folder, line: &str) {
+    // CI names the binary that it has installed.
+    let binary = std::env::var_os("STEPCONFORM_INSTALLED").map_or(BINARY.into(), PathBuf::from);
+    let path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
+    let mut shell = Command::new("sh");
+    shell.args(["-c", line]).current_dir(folder.path()).env("PATH", path);
+    shell.env("STEPCONFORM_SOURCE", env!("CARGO_MANIFEST_DIR"));
+    shell.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("guide"));
+    println!("$ {line}");
+    Finished::of(&mut shell)
+        .expect_status(line.split_once("# exits with ").map_or(0, |(_, status)| status.parse().unwrap()));
+}
+
+#[test]
+fn the_command_guide() {
+    let folder = follow(include_str!("../../../docs/guide-command.md"));
+    assert!(!failures(&folder.json("results/results.json")).is_empty());
+    assert_eq!(folder.read("known.txt").lines().count(), 1, "only the heading is left");
+}
+
+#[test]
+fn the_kit_guide() {
+    let summary = &follow(include_str!("../../../docs/guide-kit.md")).json("results/results.json")["summary"];
+    assert!(summary["pass"].as_u64() > Some(10) && summary["inconclusive"] == 0);
+}
+
+#[test]
+#[ignore = "builds a crate that depends on this one, which takes minutes; .ci/run runs it"]
+fn the_rust_guide() {
+    let folder = follow(include_str!("../../../docs/guide-rust.md"));
+    let results = folder.json("results/results.json");
+    let failures = failures(&results);
+    assert!(!failures.is_empty() && failures.iter().all(|case| case["known_failure"] == true));
+    folder.write("src/lib.rs", "pub fn rewrite(file: &str) -> Result<String, String> { Ok(file.into()) }");
+    run_line(&folder, "cargo test --test conformance | grep 'known failure, but passes'");
+}
