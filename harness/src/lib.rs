@@ -14,6 +14,7 @@ mod express;
 mod files;
 #[cfg(feature = "cli")]
 mod lint;
+mod mapping;
 mod part21;
 mod population;
 mod report;
@@ -27,6 +28,7 @@ mod validate;
 pub use adapter::{Answer, BuiltIn, Capability, Claims, Implementation, Input};
 pub use conformance::Harness;
 pub use express::{SchemaError, Schemas};
+pub use mapping::{Advice, Mapped, Mapping, MappingError};
 pub use run::{RunError, Summary};
 pub use suite::{Level, SuiteError};
 pub use validate::{

@@ -59,9 +59,10 @@ pub(super) fn write_findings(
     all: bool,
 ) -> io::Result<()> {
     let (style, noun) = if severity == Severity::Finding { (BAD, "finding") } else { (DOUBTFUL, "warning") };
-    // Without a constraint, the message tells an unknown entity from another.
+    // Without a constraint, the message tells one unknown entity from another, and the rule one mapping.
     let groups = grouped(findings, |it| {
-        (it.kind, it.constraint.as_deref().or((it.kind == FindingKind::Entity).then_some(&it.message)))
+        let cause = if it.kind == FindingKind::Entity { Some(&it.message) } else { it.rule.as_ref() };
+        (it.kind, it.constraint.as_ref().or(cause))
     });
     for group in groups {
         let first = group[0];
@@ -99,7 +100,7 @@ fn write_finding(out: &mut impl Write, file: &str, finding: &Finding) -> io::Res
     Ok(())
 }
 
-fn write_unevaluated(out: &mut impl Write, unevaluated: &[Unevaluated]) -> io::Result<()> {
+pub(super) fn write_unevaluated(out: &mut impl Write, unevaluated: &[Unevaluated]) -> io::Result<()> {
     for group in grouped(unevaluated, |it| (&it.constraint, &it.reason)) {
         let constraint = group[0].constraint.as_deref().map(|name| format!(" {}", printable(name))).unwrap_or_default();
         let instances = instance_list(group.iter().map(|it| it.instance));
@@ -109,7 +110,7 @@ fn write_unevaluated(out: &mut impl Write, unevaluated: &[Unevaluated]) -> io::R
 }
 
 /// In the order of each group's first item.
-fn grouped<'a, T, K: Hash + Eq>(items: &'a [T], key: impl Fn(&'a T) -> K) -> Vec<Vec<&'a T>> {
+pub(super) fn grouped<'a, T, K: Hash + Eq>(items: &'a [T], key: impl Fn(&'a T) -> K) -> Vec<Vec<&'a T>> {
     let mut positions = HashMap::new();
     let mut groups: Vec<Vec<&T>> = Vec::new();
     for item in items {
@@ -120,7 +121,7 @@ fn grouped<'a, T, K: Hash + Eq>(items: &'a [T], key: impl Fn(&'a T) -> K) -> Vec
     groups
 }
 
-fn instance_list(instances: impl Iterator<Item = Option<u64>>) -> String {
+pub(super) fn instance_list(instances: impl Iterator<Item = Option<u64>>) -> String {
     let mut names: Vec<_> = instances.flatten().take(NAMED_INSTANCES + 1).map(|name| format!("#{name}")).collect();
     if let Some(last) = names.get_mut(NAMED_INSTANCES) {
         *last = "…".to_owned();

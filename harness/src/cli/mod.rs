@@ -9,6 +9,7 @@ mod implementation;
 mod init;
 mod kit;
 mod lint;
+mod map;
 mod output;
 mod report;
 mod run;
@@ -61,6 +62,7 @@ Exit status:
 #[derive(Subcommand)]
 enum Command {
     Validate(validate::Arguments),
+    Map(map::Arguments),
     Lint(lint::Arguments),
     Cases(cases::Arguments),
     Coverage(coverage::Arguments),
@@ -76,6 +78,7 @@ fn execute(arguments: Arguments) -> Outcome {
     rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global()?;
     match arguments.command {
         Command::Validate(arguments) => validate::execute(arguments),
+        Command::Map(arguments) => map::execute(arguments),
         Command::Lint(arguments) => lint::execute(arguments),
         Command::Cases(arguments) => cases::execute(arguments),
         Command::Coverage(arguments) => coverage::execute(arguments),

@@ -56,6 +56,15 @@ impl Instance {
         self.flaws & flaw_bit(slot) != 0
     }
 
+    /// Rules that would read this slot are then not judged.
+    pub fn mark_flawed(&mut self, slot: usize) {
+        self.flaws |= flaw_bit(slot);
+    }
+
+    pub fn mark_broken(&mut self) {
+        self.is_broken = true;
+    }
+
     pub fn has_flaws(&self) -> bool {
         self.flaws != 0
     }

@@ -17,7 +17,7 @@ pub(crate) use selection::{Selection, select_schema};
 use crate::evaluate::Mode;
 use crate::express::{Schema, SchemaError, Schemas};
 use crate::part21::{self, Document};
-use crate::population::Population;
+use crate::population::{Fault, Population};
 
 /// Checks an exchange file, plain or packed, against the schema that its `FILE_SCHEMA` names.
 ///
@@ -69,6 +69,15 @@ pub(crate) fn validate_selected(
 pub(crate) fn validate_population(population: &Population, options: &ValidateOptions) -> Validation {
     let mut findings = findings::Findings::new(population, None, options);
     findings.add_checked(check(population, options.mode), selection::Coverage::Whole);
+    findings.conclude(None)
+}
+
+/// Only what reading and binding found. No rule is evaluated.
+pub(crate) fn validate_reading(document: &Document, population: &Population, faults: Vec<Fault>) -> Validation {
+    let options = ValidateOptions::default();
+    let mut findings = findings::Findings::new(population, Some(document), &options);
+    findings.add_problems(document);
+    findings.add_faults(faults, &Selection::exactly(Arc::clone(&population.schema)));
     findings.conclude(None)
 }
 

@@ -34,6 +34,10 @@ pub(crate) enum Coverage {
 }
 
 impl Selection {
+    pub fn is_stand_in(&self) -> bool {
+        self.coverage == Coverage::StandIn
+    }
+
     pub fn exactly(schema: Arc<Schema>) -> Self {
         let name = Some(schema.name.to_string());
         Selection { schema, name, coverage: Coverage::Whole, warnings: Vec::new(), gap: String::new() }

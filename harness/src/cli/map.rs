@@ -1,0 +1,184 @@
+//! `stepconform map`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
+
+use super::arguments::{ModuleArguments, SchemaArguments};
+use super::findings::{Severity, counted, grouped, instance_list, write_findings, write_unevaluated};
+use super::output::{self, DOUBTFUL, Stdout};
+use super::status::Outcome;
+use super::validate::read_input;
+use crate::express::Schemas;
+use crate::mapping::{Mapped, Mapping};
+use crate::part21::{self, Document};
+use crate::text::printable;
+
+/// How many of the entities that no mapping covers are named.
+const NAMED_ENTITIES: usize = 6;
+
+/// Map a file between the MIM and the ARM of a module
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  stepconform map --to arm gearbox.stp --module 1345 --format tree
+  stepconform map --to arm board.stp --module 1602 --format json
+  stepconform map --to mim objects.stp -o exchange.stp")]
+pub(super) struct Arguments {
+    /// The level to map to
+    #[arg(long, value_enum, value_name = "LEVEL")]
+    to: Target,
+    /// An exchange file of the other level (plain, gzip or zip), or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    modules: ModuleArguments,
+    #[command(flatten)]
+    schemas: SchemaArguments,
+    /// Write the result to this file, not to standard output
+    #[arg(short, long = "out", value_name = "OUT")]
+    out: Option<PathBuf>,
+    /// The form of the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    /// List every finding, and not only the first few of each kind
+    #[arg(long)]
+    all: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Target {
+    /// Find the ARM objects in a MIM file, or in a file of an application protocol
+    Arm,
+    /// Write the MIM form of an ARM file
+    Mim,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Format {
+    /// An exchange file
+    #[default]
+    Part21,
+    /// One object, with the findings and the advice
+    Json,
+    /// The structure as a tree, such as that of an assembly
+    Tree,
+    /// A Graphviz graph of the objects, each with the instances that it came from
+    Dot,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    let file = arguments.file.display().to_string();
+    let in_file = |error: &dyn std::fmt::Display| format!("{file}: {error}");
+    if arguments.out.as_deref().is_some_and(|out| is_same_file(out, &arguments.file)) {
+        return Err(in_file(&"the result would overwrite this file; give -o another name").into());
+    }
+    let schemas = Schemas::from_arguments(&arguments.schemas.paths)?;
+    let document =
+        part21::read(read_input(&arguments.file).map_err(|error| in_file(&error))?).map_err(|error| in_file(&error))?;
+    let mapping = choose_mapping(&arguments, &document, &schemas)?;
+    if arguments.format == Format::Tree && (arguments.to == Target::Mim || !mapping.has_tree()) {
+        return Err(format!(
+            "--format tree needs --to arm and a mapping that describes a tree; for module {} try --format dot",
+            mapping.part
+        )
+        .into());
+    }
+    let mapped = match arguments.to {
+        Target::Arm => mapping.document_to_arm(&document, &schemas),
+        Target::Mim => mapping.document_to_mim(&document, &schemas),
+    };
+    let mapped = mapped.map_err(|error| in_file(&error))?;
+    let has_result = arguments.to == Target::Arm || mapped.findings.is_empty();
+    if has_result || arguments.format == Format::Json {
+        write_result(&arguments, &mapping, &mapped, &document)?;
+    }
+    // There is nowhere left to report that standard error is closed.
+    let _ = report(&printable(&file), &mapped, has_result, arguments.all);
+    Ok(mapped.verdict().into())
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
+}
+
+/// The one module named, or the one whose schema the file names.
+fn choose_mapping(arguments: &Arguments, document: &Document, schemas: &Schemas) -> Outcome<Arc<Mapping>> {
+    let open = |module: &String| Mapping::open(Path::new(module), &arguments.schemas.paths);
+    let mut named = arguments.modules.names.iter().map(open).collect::<Result<Vec<_>, _>>()?;
+    named.dedup_by(|later, earlier| later.part == earlier.part);
+    let entries = document.schema_names();
+    let names_it = |mapping: &Arc<Mapping>| {
+        entries
+            .iter()
+            .map(|entry| Schemas::stem(entry))
+            .any(|name| name == *mapping.arm.name || name == *mapping.mim.name)
+    };
+    let chosen = match named.len() {
+        0 => entries.iter().find_map(|entry| Mapping::beside_schema(entry, schemas).transpose()).transpose()?,
+        1 => named.pop(),
+        _ => named.into_iter().find(names_it),
+    };
+    let schema = entries.first().map_or_else(|| "no schema".to_owned(), |entry| Schemas::stem(entry));
+    let file = arguments.file.display();
+    Ok(chosen
+        .ok_or_else(|| format!("{file} names {schema}, which does not tell the module; choose one with --module"))?)
+}
+
+fn write_result(arguments: &Arguments, mapping: &Mapping, mapped: &Mapped, input: &Document) -> Outcome<()> {
+    let bytes = match arguments.format {
+        Format::Part21 => mapped.to_part21().into_bytes(),
+        Format::Json => {
+            let mut json = serde_json::to_vec(mapped)?;
+            json.push(b'\n');
+            json
+        }
+        Format::Tree => mapping.draw_tree(mapped).into_bytes(),
+        Format::Dot => mapped.to_graphviz(input).into_bytes(),
+    };
+    if bytes.is_empty() {
+        output::note(&"the file holds no link of the tree, such as an assembly usage");
+    }
+    if let Some(path) = &arguments.out {
+        return Ok(crate::files::write_file(path, &bytes)?);
+    }
+    let mut stdout = Stdout::raw();
+    stdout.write_all(&bytes)?;
+    Ok(stdout.flush()?)
+}
+
+fn report(file: &str, mapped: &Mapped, has_result: bool, all: bool) -> io::Result<()> {
+    let out = &mut io::BufWriter::new(anstream::stderr());
+    for (findings, severity) in [(&mapped.findings, Severity::Finding), (&mapped.warnings, Severity::Warning)] {
+        write_findings(out, file, findings, severity, all)?;
+    }
+    write_unevaluated(out, &mapped.unevaluated)?;
+    for group in grouped(&mapped.advice, |advice| (&advice.id, &advice.message)) {
+        let (id, instances) =
+            (printable(&group[0].id), instance_list(group.iter().map(|advice| Some(advice.instance))));
+        writeln!(out, "{DOUBTFUL}advice{DOUBTFUL:#} {id}{instances}: {}\n", printable(&group[0].message))?;
+    }
+    let (findings, schema) = (counted(mapped.findings.len(), "finding"), mapped.population.schema.name);
+    match has_result {
+        true => writeln!(
+            out,
+            "{file}: {} of {schema}, {findings}{}",
+            counted(mapped.population.len(), "instance"),
+            uncovered(mapped)
+        )?,
+        false => writeln!(out, "{file}: no MIM form, so nothing was written: {findings}")?,
+    }
+    out.flush()
+}
+
+fn uncovered(mapped: &Mapped) -> String {
+    let mut counts: Vec<_> = mapped.uncovered.iter().collect();
+    counts.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+    let named = counts.iter().take(NAMED_ENTITIES).map(|(entity, count)| format!("{count} {}", printable(entity)));
+    let named: Vec<_> = named.chain((counts.len() > NAMED_ENTITIES).then(|| "…".to_owned())).collect();
+    match mapped.uncovered.values().sum() {
+        0 => String::new(),
+        total => format!("; no mapping covers {} of the file ({})", counted(total, "instance"), named.join(", ")),
+    }
+}

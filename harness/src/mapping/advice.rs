@@ -1,0 +1,68 @@
+//! The practices of a usage guide. Departing from one is advice, never a finding.
+
+use rayon::prelude::*;
+use serde::Serialize;
+
+use super::Mapping;
+use super::model::{self, Practice};
+use super::walk::{Links, Walker};
+use crate::population::{InstanceId, Population, Value};
+
+/// How many instances one thread takes at a time.
+const CHUNK_SIZE: usize = 2048;
+
+/// A place where a MIM file departs from a practice that a module recommends.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Advice {
+    /// The practice, such as `F.2.3-b`.
+    pub id: String,
+    /// The number after `#`.
+    pub instance: u64,
+    /// What the practice recommends.
+    pub message: String,
+}
+
+impl Mapping {
+    /// The ids of its practices, each once, in order.
+    pub(crate) fn practice_ids(&self) -> Vec<&str> {
+        let mut ids: Vec<_> = self.practices.iter().map(|practice| practice.id.as_str()).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        ids
+    }
+
+    pub(super) fn advise(&self, mim: &Population, links: &dyn Links) -> Vec<Advice> {
+        let mut advice = Vec::new();
+        for practice in &self.practices {
+            let advise_chunk = |chunk: &[InstanceId]| departures(practice, chunk, Walker::new(mim, links));
+            match &candidates(mim, &practice.subject)[..] {
+                few if few.len() <= CHUNK_SIZE => advice.extend(advise_chunk(few)),
+                many => advice.par_extend(many.par_chunks(CHUNK_SIZE).flat_map_iter(advise_chunk)),
+            }
+        }
+        advice
+    }
+}
+
+/// The instances that a path which starts with an entity can start at, in order.
+pub(super) fn candidates(population: &Population, path: &[model::Step]) -> Vec<InstanceId> {
+    let mut ids: Vec<_> = model::roots(path).into_iter().flat_map(|root| population.instances_of(root)).collect();
+    ids.sort();
+    ids.dedup();
+    ids
+}
+
+fn departures(practice: &Practice, ids: &[InstanceId], mut walker: Walker<'_>) -> Vec<Advice> {
+    let mut advice = Vec::new();
+    for &id in ids {
+        let here = Value::Instance(id);
+        walker.gave_up = false;
+        walker.trail.clear();
+        if walker.holds(&practice.subject, &here) && !walker.holds(&practice.expected, &here) && !walker.gave_up {
+            let (id, instance) = (practice.id.clone(), walker.population[id].name);
+            advice.push(Advice { id, instance, message: practice.message.clone() });
+        }
+    }
+    advice
+}

@@ -1,0 +1,142 @@
+//! Maps an exchange file: picks how to bind it, and puts each finding on its line.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Mapped, Mapping, MappingError, project};
+use crate::express::{Schema, Schemas};
+use crate::part21::{self, Document};
+use crate::population::{Fault, FaultKind, InstanceId, Population};
+use crate::text::shortened;
+use crate::validate::{
+    Finding, FindingKind, ValidateOptions, Validation, select_schema, validate_population, validate_reading,
+};
+
+/// How many characters of a record a finding quotes.
+const SOURCE_LIMIT: usize = 400;
+
+impl Mapping {
+    /// Finds the ARM objects in a MIM file, and validates them.
+    ///
+    /// The file may be of an application protocol that includes the module. Its schema is used if `schemas` has it.
+    pub fn to_arm(&self, file: impl Into<Vec<u8>>, schemas: &Schemas) -> Result<Mapped, MappingError> {
+        self.document_to_arm(&read(file.into())?, schemas)
+    }
+
+    /// Writes a conforming MIM population that means what an ARM file means, or finds why there is none.
+    pub fn to_mim(&self, file: impl Into<Vec<u8>>, schemas: &Schemas) -> Result<Mapped, MappingError> {
+        self.document_to_mim(&read(file.into())?, schemas)
+    }
+
+    pub(crate) fn document_to_arm(&self, document: &Document, schemas: &Schemas) -> Result<Mapped, MappingError> {
+        refuse_level(document, &self.arm, "arm", "mim")?;
+        let (mim, reading) = self.bind(&self.mim, document, schemas)?;
+        let mut mapped = self.advised_arm_of(&mim);
+        mapped.uncovered = count_by_entity(document, mim.ids().filter(|&id| !mapped.coverage.has_instance(id)));
+        let names = mapped.population.instances().iter().map(|object| object.name);
+        place(&mut mapped.findings, document, names.zip(mapped.sources.iter().map(|sources| sources[0])));
+        Ok(with_reading(mapped, reading))
+    }
+
+    pub(crate) fn document_to_mim(&self, document: &Document, schemas: &Schemas) -> Result<Mapped, MappingError> {
+        refuse_level(document, &self.mim, "mim", "arm")?;
+        let (whole, mut reading) = self.bind(&self.arm, document, schemas)?;
+        let rules = validate_population(&whole, &ValidateOptions::default());
+        let is_conforming = reading.findings.is_empty() && rules.findings.is_empty();
+        let mut mapped = if is_conforming { self.mim_of(&whole) } else { self.refusal(&whole, rules.findings) };
+        reading.unevaluated.extend(rules.unevaluated.into_iter().filter(|_| is_conforming));
+        mapped.uncovered = count_by_entity(document, whole.ids().filter(|&id| whole.layout(id).leaves.is_empty()));
+        for findings in [&mut mapped.findings, &mut mapped.warnings] {
+            place(findings, document, whole.ids().map(|id| (whole[id].name, id)));
+        }
+        Ok(with_reading(mapped, reading))
+    }
+
+    /// The MIM of this mapping as a file of `host` holds it, or without `host` as far as its entities are known.
+    pub(crate) fn project(&self, document: &Document, host: Option<&Schema>) -> Population {
+        project::project(&self.mim, host, &self.known_subtypes, document).0
+    }
+
+    /// The file as a population of `schema`, one of the module's two, and what could not be read of it.
+    fn bind(
+        &self,
+        schema: &Arc<Schema>,
+        document: &Document,
+        schemas: &Schemas,
+    ) -> Result<(Population, Validation), MappingError> {
+        let entries = document.schema_names();
+        let is_own = matches!(&entries[..], [only] if Schemas::stem(only) == *schema.name);
+        let (population, faults) = if schemas.sole().map_or(is_own, |sole| sole == schema.name) {
+            Population::bind(Arc::clone(schema), document)
+        } else {
+            let selection = Some(select_schema(document, schemas)?).filter(|selection| !selection.is_stand_in());
+            let known_subtypes = if Arc::ptr_eq(schema, &self.mim) { &self.known_subtypes[..] } else { &[] };
+            let host = selection.as_ref().map(|selection| &*selection.schema);
+            let (population, dangling) = project::project(schema, host, known_subtypes, document);
+            (population, dangling.into_iter().map(dangling_reference).collect())
+        };
+        let validation = validate_reading(document, &population, faults);
+        Ok((population, validation))
+    }
+}
+
+fn read(bytes: Vec<u8>) -> Result<Document, MappingError> {
+    part21::read(bytes).map_err(|error| MappingError::Unreadable(error.to_string()))
+}
+
+fn refuse_level(document: &Document, result: &Schema, level: &str, other: &str) -> Result<(), MappingError> {
+    let is_of_level =
+        |name: &String| *name == *result.name || name.trim_end_matches("_lf").ends_with(&format!("_{level}"));
+    match document.schema_names().iter().map(|entry| Schemas::stem(entry)).find(is_of_level) {
+        Some(name) => Err(MappingError::Unreadable(format!(
+            "the file is of {name}, which is already the {} level; map it to the {} instead",
+            level.to_uppercase(),
+            other.to_uppercase()
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn dangling_reference((instance, name): (InstanceId, u64)) -> Fault {
+    let message = format!("it refers to #{name}, which the file does not have");
+    Fault { kind: FaultKind::Reference, instance, attribute: None, message, depends_on_schema: false }
+}
+
+/// What could not be read comes first. A fault of the header loses nothing that is mapped.
+fn with_reading(mut mapped: Mapped, reading: Validation) -> Mapped {
+    let (header, data): (Vec<_>, Vec<_>) =
+        reading.findings.into_iter().partition(|finding| finding.kind == FindingKind::Header);
+    mapped.findings.splice(..0, data);
+    mapped.warnings.splice(..0, header.into_iter().chain(reading.warnings));
+    mapped.unevaluated.extend(reading.unevaluated);
+    mapped
+}
+
+/// `records` gives the record for each name that a finding may have.
+fn place(findings: &mut [Finding], document: &Document, records: impl Iterator<Item = (u64, InstanceId)>) {
+    if findings.is_empty() {
+        return;
+    }
+    let records: FxHashMap<_, _> = records.collect();
+    for finding in findings {
+        if let Some(record) = finding.instance.and_then(|name| records.get(&name)) {
+            let (line, column) = document.position(document.record(record.index()).offset());
+            (finding.line, finding.column) = (Some(line), Some(column));
+            finding.source = Some(shortened(document.record_text(record.index()), SOURCE_LIMIT).into_owned());
+        }
+    }
+}
+
+/// The entities of a record as the file names them, whether or not the module has them.
+pub(super) fn entity_name(document: &Document, id: InstanceId) -> String {
+    let keywords: Vec<_> = document.record(id.index()).parts().map(|part| document.keyword(part.keyword())).collect();
+    if keywords.is_empty() { "unreadable record".to_owned() } else { keywords.join(" & ").to_ascii_lowercase() }
+}
+
+fn count_by_entity(document: &Document, ids: impl Iterator<Item = InstanceId>) -> BTreeMap<String, usize> {
+    let mut counts = BTreeMap::new();
+    ids.for_each(|id| *counts.entry(entity_name(document, id)).or_default() += 1);
+    counts
+}

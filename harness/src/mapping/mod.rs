@@ -1,0 +1,155 @@
+//! Reference paths, and the mapping between a module's ARM and MIM that they make in both directions.
+//!
+//! `language` reads a `mapping.map` file, `check` turns it into the `model`, and `walk` follows a path through a
+//! population. `read` (MIM to ARM) and `write` (ARM to MIM) run the same paths. No code here knows a module.
+
+mod advice;
+mod check;
+mod file;
+mod language;
+mod load;
+mod mapped;
+mod model;
+mod project;
+mod read;
+mod slots;
+#[cfg(test)]
+mod tests;
+mod values;
+mod view;
+mod walk;
+mod write;
+
+use std::path::Path;
+use std::sync::Arc;
+
+pub use advice::Advice;
+pub(crate) use load::{diagnose, source_of};
+pub use mapped::Mapped;
+pub(crate) use model::Clause;
+pub(crate) use read::Coverage;
+
+use crate::express::{EntityId, Schema, SchemaError, Schemas};
+use model::{AttributeMapping, Carrier, EntityMapping, Filler, KnownSubtype, Practice, Route, Shared, TreeView};
+
+/// The mapping of one application module (its clause 5.1), with those of the modules that it imports.
+///
+/// ```
+/// use stepconform::{Mapping, Schemas};
+///
+/// let mim = "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','','');
+///     FILE_SCHEMA(('EXTERNAL_CLASS_MIM')); ENDSEC; DATA;
+///     #1=CLASS('pump',$); #2=ID_ATTRIBUTE('P-1',#1); ENDSEC; END-ISO-10303-21;";
+/// let (mapping, schemas) = (Mapping::bundled("1275")?, Schemas::bundled());
+/// let arm = mapping.to_arm(mim, &schemas)?;
+/// assert!(arm.findings.is_empty() && arm.to_part21().contains("#1=CLASS('P-1','pump',$);"));
+/// let again = mapping.to_mim(arm.to_part21(), &schemas)?;
+/// assert!(again.to_part21().contains("#2=ID_ATTRIBUTE('P-1',#1);"));
+/// # Ok::<(), stepconform::MappingError>(())
+/// ```
+#[derive(Debug)]
+pub struct Mapping {
+    pub(crate) part: String,
+    pub(crate) arm: Arc<Schema>,
+    pub(crate) mim: Arc<Schema>,
+    /// Those of entities first; within each kind, imported ones before the module's own.
+    pub(crate) clauses: Vec<Clause>,
+    entities: Vec<EntityMapping>,
+    attributes: Vec<AttributeMapping>,
+    carriers: Vec<Carrier>,
+    /// In the order in which they are tried.
+    fillers: Vec<Filler>,
+    shared: Vec<Shared>,
+    known_subtypes: Vec<KnownSubtype>,
+    practices: Vec<Practice>,
+    tree: Option<TreeView>,
+}
+
+/// Why a mapping, or a file to be mapped, cannot be used.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum MappingError {
+    /// There is no such module, or it has no mapping file.
+    #[error("{0}")]
+    NotFound(String),
+    /// The mapping file, or one that it imports, has errors.
+    #[error("the mapping {file} has errors:\n  {}", errors.join("\n  "))]
+    #[non_exhaustive]
+    Broken {
+        /// The module's own mapping file.
+        file: String,
+        /// The first errors, each with its file, line and column.
+        errors: Vec<String>,
+    },
+    /// The exchange file passes a stated limit, cannot be unpacked, or is of the other level.
+    #[error("{0}")]
+    Unreadable(String),
+    /// A schema of the module or of the file cannot be used.
+    #[error(transparent)]
+    Schema(#[from] SchemaError),
+}
+
+impl Mapping {
+    /// The mapping of a bundled module, given its part number.
+    pub fn bundled(part: &str) -> Result<Arc<Mapping>, MappingError> {
+        load::bundled(part)
+    }
+
+    /// The mapping in a module's folder. `schemas` must hold the module's own schemas, and any that they import
+    /// besides the bundled ones.
+    pub fn from_folder(folder: impl AsRef<Path>, schemas: &Schemas) -> Result<Arc<Mapping>, MappingError> {
+        load::compile(&load::source_in(folder.as_ref())?, schemas).map(Arc::new)
+    }
+
+    /// The mapping that a `--module` argument names. A folder's imports are also looked for in `schema_paths`.
+    pub(crate) fn open(module: &Path, schema_paths: &[impl AsRef<Path>]) -> Result<Arc<Mapping>, MappingError> {
+        if !module.is_dir() || load::bundled_parts().any(|part| module.as_os_str() == part) {
+            return Mapping::bundled(&module.to_string_lossy());
+        }
+        let source = load::source_in(module)?;
+        let paths: Vec<_> = std::iter::once(module).chain(schema_paths.iter().map(AsRef::as_ref)).collect();
+        load::compile(&source, &Schemas::from_arguments(&paths)?).map(Arc::new)
+    }
+
+    /// The mapping that lies beside the schema which an entry of FILE_SCHEMA names, if there is one.
+    pub(crate) fn beside_schema(entry: &str, schemas: &Schemas) -> Result<Option<Arc<Mapping>>, MappingError> {
+        load::beside_schema(entry, schemas)
+    }
+
+    /// Whether a MIM element, or a path that is read or written, names this very entity.
+    pub(crate) fn mentions(&self, entity: EntityId) -> bool {
+        let of_entities = self.entities.iter().flat_map(|it| [&it.path, &it.read, &it.write, &it.plain]).flatten();
+        let of_attributes = self.attributes.iter().flat_map(|it| {
+            let route = if let Route::Path(path) = &it.route { Some(path) } else { None };
+            [route, it.read.as_ref(), it.write.as_ref()]
+        });
+        of_entities.chain(of_attributes.flatten()).any(|path| model::mentions(path, entity))
+    }
+
+    fn empty(part: &str, arm: Arc<Schema>, mim: Arc<Schema>) -> Self {
+        let (clauses, entities, attributes, carriers, fillers, shared, known_subtypes, practices) = Default::default();
+        let part = part.to_owned();
+        Mapping {
+            part,
+            arm,
+            mim,
+            clauses,
+            entities,
+            attributes,
+            carriers,
+            fillers,
+            shared,
+            known_subtypes,
+            practices,
+            tree: None,
+        }
+    }
+
+    fn entity_mapping(&self, entity: EntityId) -> Option<&EntityMapping> {
+        self.entities.iter().find(|mapping| mapping.entity == entity)
+    }
+
+    fn mark_count(&self) -> usize {
+        self.clauses.last().map_or(0, |last| last.mark as usize + 1 + last.alternatives)
+    }
+}

@@ -1,0 +1,287 @@
+//! The values of an object's attributes, and what stands in their way.
+
+use rustc_hash::FxHashSet;
+
+use super::recognise::Found;
+use super::{Gap, Object};
+use crate::express::{AggregateKind, Domain, LayoutId, NamedType, Slot, Type};
+use crate::mapping::Mapping;
+use crate::mapping::model::{AttributeMapping, Route};
+use crate::mapping::slots::SlotClauses;
+use crate::mapping::values::{self, admits, member_type, same};
+use crate::mapping::walk::{Passed, Walker};
+use crate::population::{InstanceId, Value};
+
+/// How many values a message lists.
+const LISTED_VALUES: usize = 3;
+
+pub(super) struct Reader<'a> {
+    pub mapping: &'a Mapping,
+    pub found: &'a Found,
+    pub walker: Walker<'a>,
+}
+
+/// The search for the value of one attribute, or of one member of it that has clauses of its own.
+struct Search<'s> {
+    anchor: InstanceId,
+    slot: &'s Slot,
+    clauses: &'s SlotClauses<'s>,
+    position: Option<usize>,
+    /// The type of one value.
+    wanted: &'s Type,
+    /// A LIST, BAG or ARRAY may hold a value twice.
+    allows_repeats: bool,
+    takes_several: bool,
+    /// Each ARM value, with the MIM value that it stands for.
+    values: Vec<(Value, Value)>,
+    /// The MIM instances among those, once there are several.
+    instances: FxHashSet<InstanceId>,
+    /// The ends that stand for no value of the type, each with the clause that led there.
+    strays: Vec<(Value, &'s AttributeMapping)>,
+    complaints: Vec<String>,
+}
+
+impl Reader<'_> {
+    pub fn read(&mut self, object: &mut Object, plan: &[SlotClauses<'_>]) {
+        let layout = &self.mapping.arm[object.layout];
+        object.values.reserve_exact(plan.len());
+        for (slot, clauses) in layout.slots.iter().zip(plan) {
+            let value = if slot.is_derived { Value::Indeterminate } else { self.slot(object, slot, clauses) };
+            object.values.push(value);
+        }
+    }
+
+    fn slot(&mut self, object: &mut Object, slot: &Slot, clauses: &SlotClauses<'_>) -> Value {
+        let (arm, declared) = (&self.mapping.arm, values::type_of(&self.mapping.arm, slot));
+        if arm.aggregate_type(declared).is_none() {
+            let splits = object.split.is_none() && clauses.all().any(|clause| clause.splits);
+            let mut found = self.search(object, slot, clauses, None, splits);
+            // Even one value may turn out to be several objects.
+            if !splits || found.is_empty() {
+                return found.pop().unwrap_or_default();
+            }
+            object.split = Some(object.values.len());
+            return Value::aggregate(AggregateKind::List, found);
+        }
+        let mut positions: Vec<_> = clauses.all().filter_map(|clause| clause.position).collect();
+        positions.sort_unstable();
+        positions.dedup();
+        let members = match &positions[..] {
+            [] => self.search(object, slot, clauses, None, true),
+            _ => positions
+                .iter()
+                .map(|&at| self.search(object, slot, clauses, Some(at), false).pop().unwrap_or_default())
+                .collect(),
+        };
+        match members.iter().any(Value::exists) || (!slot.optional && self.may_be_empty(slot)) {
+            true => values::aggregate(arm, declared, members),
+            false => Value::Indeterminate,
+        }
+    }
+
+    fn may_be_empty(&self, slot: &Slot) -> bool {
+        let aggregate = self.mapping.arm.aggregate_type(values::type_of(&self.mapping.arm, slot));
+        aggregate.is_some_and(|it| it.optional || (it.kind != AggregateKind::Array && it.lower.fixed() == Some(0)))
+    }
+
+    fn search(
+        &mut self,
+        object: &mut Object,
+        slot: &Slot,
+        clauses: &SlotClauses<'_>,
+        position: Option<usize>,
+        takes_several: bool,
+    ) -> Vec<Value> {
+        let (arm, declared) = (&self.mapping.arm, values::type_of(&self.mapping.arm, slot));
+        let mut search = Search {
+            anchor: object.anchor,
+            slot,
+            clauses,
+            position,
+            wanted: member_type(arm, declared),
+            allows_repeats: takes_several
+                && arm.aggregate_type(declared).is_some_and(|it| it.kind != AggregateKind::Set),
+            takes_several,
+            values: Vec::new(),
+            instances: FxHashSet::default(),
+            strays: Vec::new(),
+            complaints: Vec::new(),
+        };
+        if !clauses.has_no_place() {
+            let governing = clauses.governing.len();
+            for (index, clause) in clauses.all().enumerate().filter(|(_, clause)| clause.position == position) {
+                if index < governing || takes_several || search.values.is_empty() {
+                    self.follow(clause, index < governing, &mut search, &mut object.trail);
+                }
+            }
+        }
+        self.conclude(&mut search);
+        let name = arm[slot.attribute].name;
+        let gap = |complaint| Gap { attribute: Some(slot.attribute), message: format!("{name} {complaint}") };
+        object.gaps.extend(search.complaints.into_iter().map(gap));
+        search.values.into_iter().map(|(value, _)| value).filter(|value| !clauses.is_absent(value)).collect()
+    }
+
+    fn follow<'s>(
+        &mut self,
+        clause: &'s AttributeMapping,
+        governs: bool,
+        search: &mut Search<'s>,
+        trail: &mut Vec<Passed>,
+    ) {
+        let (mapping, found, anchor) = (self.mapping, self.found, search.anchor);
+        self.walker.trail.clear();
+        if clause.read.as_ref().is_some_and(|condition| !self.walker.holds(condition, &Value::Instance(anchor))) {
+            return;
+        }
+        let repeats = search.allows_repeats && search.values.is_empty();
+        let mut unconfirmed = Vec::new();
+        let mut arrive = |end: &Value, way: &[Passed]| {
+            let Some((value, layout)) = resolve(mapping, found, clause, search, end) else {
+                return search.strays.push((end.clone(), clause));
+            };
+            if !repeats && search.has(end) {
+                return;
+            }
+            // A clause for this very kind of value has the last word, and it did not lead here.
+            let is_for_value = |other: &&&AttributeMapping| {
+                let is_closer = !governs || (clause.target.is_none() && other.target.is_some());
+                is_closer
+                    && other.position == search.position
+                    && other.is_for(&mapping.arm, &value, layout.map(|id| &mapping.arm[id]))
+            };
+            unconfirmed.extend(search.clauses.governing.iter().find(is_for_value).map(|other| (*other, end.clone())));
+            trail.push(Passed::Clause(mapping.clauses[clause.clause].mark));
+            trail.extend_from_slice(covering(way, clause, end));
+            search.add(value, end);
+        };
+        match &clause.route {
+            Route::Path(path) => self.walker.each(path, anchor, arrive),
+            Route::Identical => arrive(&Value::Instance(anchor), &[]),
+            Route::Nowhere => {}
+        }
+        for (other, end) in unconfirmed.into_iter().take(LISTED_VALUES) {
+            let stop =
+                self.stop(other, anchor, end.as_instance()).unwrap_or_else(|| "its path leads elsewhere".to_owned());
+            search.complaints.push(format!("is taken to be {}, but {stop}", self.walker.population.show(&end)));
+        }
+    }
+
+    fn conclude(&mut self, search: &mut Search<'_>) {
+        let mut strays = std::mem::take(&mut search.strays);
+        let mut seen = FxHashSet::default();
+        strays.retain(|(end, _)| !search.has(end) && end.as_instance().is_none_or(|id| seen.insert(id)));
+        if !strays.is_empty() && (search.takes_several || search.values.is_empty()) {
+            let complaint = self.stray_complaint(search, &strays);
+            search.complaints.push(complaint);
+            // An object of a related entity is kept: it is what the file means, though it falls short.
+            for (end, _) in &strays {
+                if let Some(kin) =
+                    self.kin(search.wanted, end).filter(|_| search.takes_several || search.values.is_empty())
+                {
+                    search.add(kin, end);
+                }
+            }
+        } else if search.values.is_empty() {
+            self.conclude_empty(search);
+        } else if search.values.len() > 1 && !search.takes_several {
+            let ends = self.listed(search.values.iter().map(|(_, end)| end));
+            search.complaints.push(format!("takes one value, but the paths lead to {}: {ends}", search.values.len()));
+            search.values.truncate(1);
+        }
+    }
+
+    fn conclude_empty(&mut self, search: &mut Search<'_>) {
+        if let Some(default) = search.clauses.governing.iter().find_map(|clause| clause.default.as_ref()) {
+            return search.add(default.clone(), default);
+        }
+        if (search.slot.optional && search.position.is_none()) || self.may_be_empty(search.slot) {
+            return;
+        }
+        // With a clause for each kind of target, the general one says best what is missing.
+        let mut clauses = search.clauses.governing.iter().rev().filter(|clause| clause.position == search.position);
+        let stop = clauses.find_map(|clause| self.stop(clause, search.anchor, None));
+        search.complaints.push(format!("has no value: {}", stop.unwrap_or_else(|| "no path gives one".to_owned())));
+    }
+
+    fn stray_complaint(&mut self, search: &Search<'_>, strays: &[(Value, &AttributeMapping)]) -> String {
+        let (arm, (first, clause)) = (&self.mapping.arm, &strays[0]);
+        let ends = self.listed(strays.iter().map(|(end, _)| end));
+        let reading = match first.as_instance().and_then(|id| self.found.at(id).next()) {
+            Some((_, layout)) => {
+                format!("reads as {}, not as {}", arm.layout_name(layout), arm.describe(search.wanted))
+            }
+            None => format!("has no reading as {}", arm.describe(search.wanted)),
+        };
+        let which = if strays.len() == 1 { "which" } else { "the first of which" };
+        let governing = search.clauses.governing.iter().filter(|other| other.entity != clause.entity);
+        let stop = governing.take(1).find_map(|other| self.stop(other, search.anchor, first.as_instance()));
+        format!("leads to {ends}, {which} {reading}{}", stop.map(|stop| format!("; {stop}")).unwrap_or_default())
+    }
+
+    fn kin(&self, wanted: &Type, end: &Value) -> Option<Value> {
+        let arm = &self.mapping.arm;
+        let Domain::Plain(&Type::Entity(wanted)) = arm.domain(wanted) else { return None };
+        let is_kin = |layout: LayoutId| arm[wanted].lineage.iter().any(|&supertype| arm[layout].is_a(supertype));
+        self.found.at(end.as_instance()?).find(|(_, layout)| is_kin(*layout)).map(|(value, _)| value)
+    }
+
+    fn stop(&mut self, clause: &AttributeMapping, anchor: InstanceId, end: Option<InstanceId>) -> Option<String> {
+        let Route::Path(path) = &clause.route else { return None };
+        let reason = self.walker.explain(path, anchor, end)?;
+        Some(format!("the path of {} stops: {reason}", self.mapping.clauses[clause.clause].id))
+    }
+
+    fn listed<'v>(&self, values: impl ExactSizeIterator<Item = &'v Value>) -> String {
+        let more = values.len().checked_sub(LISTED_VALUES + 1).map(|extra| format!("{} more", extra + 1));
+        let shown = values.take(LISTED_VALUES).map(|value| self.walker.population.show(value));
+        shown.chain(more).collect::<Vec<_>>().join(", ")
+    }
+}
+
+/// The ARM value that the end of a path stands for, with its layout if it is an object.
+fn resolve(
+    mapping: &Mapping,
+    found: &Found,
+    clause: &AttributeMapping,
+    search: &Search<'_>,
+    end: &Value,
+) -> Option<(Value, Option<LayoutId>)> {
+    let arm = &mapping.arm;
+    let Value::Instance(id) = end else {
+        let choice = if let Some(NamedType::Defined(member)) = clause.target { Some(member) } else { None };
+        return values::convert(end, arm, search.wanted, choice).map(|value| (value, None));
+    };
+    let fits = |(value, layout): &(Value, LayoutId)| {
+        let mut declared =
+            search.slot.declarations.iter().map(|&declaration| member_type(arm, &arm[declaration].value_type));
+        declared.all(|declared| admits(arm, declared, &arm[*layout])) && clause.is_for(arm, value, Some(&arm[*layout]))
+    };
+    found.at(*id).find(fits).map(|(value, layout)| (value, Some(layout)))
+}
+
+/// The part of a way whose values the ARM keeps. Where several MIM types become one ARM type, it keeps only the one
+/// that the path names.
+fn covering<'w>(way: &'w [Passed], clause: &AttributeMapping, end: &Value) -> &'w [Passed] {
+    let loses_type = matches!(clause.target, Some(NamedType::Defined(_)))
+        && end.as_instance().is_none()
+        && !way.iter().any(|passed| matches!(passed, Passed::Type));
+    let last_value = way.iter().rposition(|passed| matches!(passed, Passed::Value { .. })).filter(|_| loses_type);
+    &way[..last_value.unwrap_or(way.len())]
+}
+
+impl Search<'_> {
+    fn has(&self, end: &Value) -> bool {
+        match end {
+            Value::Instance(id) if self.values.len() > 1 => self.instances.contains(id),
+            _ => self.values.iter().any(|(_, known)| same(known, end)),
+        }
+    }
+
+    fn add(&mut self, value: Value, end: &Value) {
+        if let Some((_, first)) = self.values.first() {
+            self.instances.extend(first.as_instance().into_iter().chain(end.as_instance()));
+        }
+        self.values.push((value, end.clone()));
+    }
+}

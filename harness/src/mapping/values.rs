@@ -1,0 +1,122 @@
+//! Simple values on their way from one schema to the other.
+
+use std::fmt::Write;
+
+use crate::express::{AggregateKind, DefinedTypeId, Domain, Layout, Logical, Schema, Slot, Type};
+use crate::population::{Aggregate, Tag, Value};
+
+/// The value as one of the type `wanted` of `schema`. An instance is no simple value.
+///
+/// In a SELECT it becomes the member `choice` if there is one, else the first member that can hold it.
+pub(super) fn convert(value: &Value, schema: &Schema, wanted: &Type, choice: Option<DefinedTypeId>) -> Option<Value> {
+    let converted = match (schema.domain(wanted), value) {
+        (Domain::Select(_, select), _) => {
+            let mut members = choice.iter().chain(&select.types).filter(|member| select.types.contains(member));
+            return members.find_map(|&member| convert(value, schema, &Type::Defined(member), None));
+        }
+        (Domain::Enumeration(_, choices), Value::Enumeration(item, _)) if choices.items.contains(item) => value.clone(),
+        (Domain::Plain(Type::Integer), _) => Value::from(value.as_integer()?),
+        (Domain::Plain(Type::Real | Type::Number), _) => Value::from(value.as_number()?),
+        (Domain::Plain(Type::Boolean), Value::Logical(Logical::True | Logical::False, _))
+        | (Domain::Plain(Type::Logical), Value::Logical(..))
+        | (Domain::Plain(Type::String(_)), Value::String(..))
+        | (Domain::Plain(Type::Binary(_)), Value::Binary(..)) => value.clone(),
+        (Domain::Plain(Type::Aggregate(declared)), Value::Aggregate(given)) => {
+            let items = given.items().iter().map(|item| convert(item, schema, &declared.element, None));
+            aggregate(schema, wanted, items.collect::<Option<_>>()?)
+        }
+        _ => return None,
+    };
+    Some(converted.tagged(tag_of(wanted)))
+}
+
+/// An aggregate with the kind and bounds of its declared type.
+pub(super) fn aggregate(schema: &Schema, declared: &Type, items: Vec<Value>) -> Value {
+    let Some(aggregate_type) = schema.aggregate_type(declared) else {
+        return Value::aggregate(AggregateKind::List, items);
+    };
+    let mut aggregate = Aggregate::new(aggregate_type.kind, items);
+    aggregate.lower = aggregate_type.lower.fixed().unwrap_or(aggregate.lower);
+    aggregate.upper = aggregate_type.upper.fixed();
+    aggregate.tag = tag_of(declared);
+    aggregate.into()
+}
+
+fn tag_of(declared: &Type) -> Tag {
+    match declared {
+        Type::Defined(defined_type) => Tag::of(*defined_type),
+        _ => Tag::NONE,
+    }
+}
+
+/// The most specific type that a slot is declared with.
+pub(super) fn type_of<'a>(schema: &'a Schema, slot: &Slot) -> &'a Type {
+    &schema[*slot.declarations.last().unwrap_or(&slot.attribute)].value_type
+}
+
+/// The type of the members if it is an aggregate, else the type itself.
+pub(super) fn member_type<'a>(schema: &'a Schema, declared: &'a Type) -> &'a Type {
+    schema.aggregate_type(declared).map_or(declared, |aggregate| &aggregate.element)
+}
+
+/// The members of an aggregate; any other value alone; nothing for no value.
+pub(super) fn members(value: &Value) -> &[Value] {
+    match value {
+        Value::Indeterminate => &[],
+        Value::Aggregate(aggregate) => aggregate.items(),
+        single => std::slice::from_ref(single),
+    }
+}
+
+/// Whether an instance of this layout is a value of the type.
+pub(super) fn admits(schema: &Schema, declared: &Type, layout: &Layout) -> bool {
+    match schema.domain(declared) {
+        Domain::Plain(Type::Entity(entity)) => layout.is_a(*entity),
+        Domain::Select(_, select) => layout.is_in(select),
+        _ => false,
+    }
+}
+
+/// Equality that sets defined types aside, and compares instances by identity and aggregates in order.
+pub(super) fn same(first: &Value, second: &Value) -> bool {
+    match (first, second) {
+        (Value::Indeterminate, Value::Indeterminate) => true,
+        (Value::Instance(first), Value::Instance(second)) => first == second,
+        (Value::String(first, _), Value::String(second, _)) | (Value::Binary(first, _), Value::Binary(second, _)) => {
+            first == second
+        }
+        (Value::Enumeration(first, _), Value::Enumeration(second, _)) => first == second,
+        (Value::Logical(first, _), Value::Logical(second, _)) => first == second,
+        (Value::Integer(first, _), Value::Integer(second, _)) => first == second,
+        (Value::Aggregate(first), Value::Aggregate(second)) => {
+            let (first, second) = (first.items(), second.items());
+            first.len() == second.len() && first.iter().zip(second).all(|(first, second)| same(first, second))
+        }
+        _ => first.as_number().is_some_and(|number| second.as_number() == Some(number)),
+    }
+}
+
+/// A text that is equal for equal rows of values, to group instances by.
+pub(super) fn fingerprint<'a>(values: impl IntoIterator<Item = &'a Value>) -> String {
+    let mut text = String::new();
+    for value in values {
+        let _ = match value {
+            Value::Aggregate(aggregate) => write!(text, "{:?}({})", aggregate.tag, fingerprint(aggregate.items())),
+            simple => write!(text, "{simple:?}"),
+        };
+    }
+    text
+}
+
+/// The value with each instance in it replaced.
+pub(super) fn with_instances(value: &Value, replace: &impl Fn(&Value) -> Value) -> Value {
+    match value {
+        Value::Instance(_) => replace(value),
+        Value::Aggregate(given) => {
+            let mut aggregate = Aggregate::clone(given);
+            aggregate.items_mut().iter_mut().for_each(|item| *item = with_instances(item, replace));
+            aggregate.into()
+        }
+        simple => simple.clone(),
+    }
+}
