@@ -75,7 +75,12 @@ impl Evaluator<'_> {
     }
 
     fn call_function(&mut self, id: AlgorithmId, base: usize) -> Outcome {
-        if let Some(shortcut) = &self.program.signature(self.schema, id).shortcut
+        let signature = self.program.signature(self.schema, id);
+        // Official rules pass a set where a function takes one item. What the body would make of it means nothing.
+        if signature.entity_parameters.iter().any(|slot| matches!(self.stack[base + slot], Value::Aggregate(_))) {
+            return Ok(Value::Indeterminate);
+        }
+        if let Some(shortcut) = &signature.shortcut
             && let Some(outcome) = self.take_shortcut(shortcut, base)
         {
             return outcome;

@@ -17,6 +17,7 @@ use arcstr::ArcStr;
 use rustc_hash::FxHashMap;
 
 pub(crate) use calls::Exit;
+pub(crate) use operations::Equality;
 pub(crate) use program::{Compiled, Mode};
 
 use crate::express::{AlgorithmId, ConstantId, EntityId, Expression, Formula, LayoutId, Location, Schema};

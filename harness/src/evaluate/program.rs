@@ -8,7 +8,7 @@ use super::compile::{Action, Code, Coercion, Compiler};
 use super::operations::TypeNames;
 use super::plan::{self, Shortcut};
 use crate::express::{
-    AlgorithmId, AlgorithmKind, AttributeId, ConstantId, Expression, Formula, Location, Schema, Type,
+    AlgorithmId, AlgorithmKind, AttributeId, ConstantId, Domain, Expression, Formula, Location, Schema, Type,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,7 +37,9 @@ pub(super) struct Program {
 /// What a call needs besides the body.
 pub(super) struct Signature {
     pub parameters: Vec<(usize, Coercion)>,
-    pub result: Option<Coercion>,
+    /// The parameters that take only entities.
+pub entity_parameters: Vec<usize>,
+pub result: Option<Coercion>,
     pub shortcut: Option<Shortcut>,
 }
 
@@ -68,8 +70,11 @@ impl Program {
         self.signatures[id.index()].get_or_init(|| {
             let compiler = self.compiler(schema);
             let parameters = schema[id].parameters().iter().enumerate();
-            Signature {
-                parameters: parameters
+            let takes_entities = |value_type| match schema.domain(value_type) {
+                Domain::Select(_, select) => select.types.is_empty() && !select.choices.extensible,
+                domain => matches!(domain, Domain::Plain(Type::Entity(_) | Type::GenericEntity)),
+            };
+            Signature { entity_parameters: parameters.clone().filter(|(_, it)| takes_entities(&it.value_type)).map(|(slot, _)| slot).collect(), parameters: parameters
                     .filter_map(|(slot, it)| Some((slot, compiler.coercion(&it.value_type)?.of_argument())))
                     .collect(),
                 result: match &schema[id].kind {

@@ -95,6 +95,9 @@ fn why(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -> 
             reasons.extend(inside.ok().flatten());
             reasons
         }
+        ExpressionKind::Binary(BinaryOperator::In, name, types) if names_no_type(evaluator, name, types) => {
+            vec!["the schema has no type of that name, which may be its own mistake".to_owned()]
+        }
         _ => values(evaluator, expression.operands().into_iter(), depth),
     };
     if reasons.is_empty() { stated(evaluator) } else { format!("{}, as {}", stated(evaluator), reasons.join(" and ")) }
@@ -147,11 +150,14 @@ fn value(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -
     let is_type_of = |it: &Expression| it.as_builtin(Builtin::TypeOf).is_some();
     let shown = match &expression.kind {
         // The size says less than the members, and the names of all types less than the value itself.
-        ExpressionKind::Builtin(Builtin::SizeOf | Builtin::TypeOf, arguments) if depth <= DEPTH_LIMIT => {
+        ExpressionKind::Builtin(Builtin::SizeOf | Builtin::TypeOf, arguments) if depth <= 2 * DEPTH_LIMIT => {
             return value(evaluator, &arguments[0], depth + 1);
         }
         ExpressionKind::Binary(BinaryOperator::Multiply, left, right) if is_type_of(left) || is_type_of(right) => {
             return value(evaluator, if is_type_of(left) { left } else { right }, depth + 1);
+        }
+        ExpressionKind::Binary(BinaryOperator::Add, left, right) if [left, right].iter().any(|it| it.as_builtin(Builtin::SizeOf).is_some()) => {
+            return values(evaluator, expression.chain(BinaryOperator::Add).into_iter().take(SHOWN_ALTERNATIVES), depth).join(" and ");
         }
         ExpressionKind::Query { variable, source, condition } if depth <= DEPTH_LIMIT => {
             return selection(evaluator, expression, *variable, [source, condition], depth);
@@ -176,7 +182,7 @@ fn selection(
         (Some(example), _) => (evaluator.population.show(&selected), example),
         (None, Some(example)) => (format!("none of {}", evaluator.population.show(&candidates)), example),
     };
-    let shown = evaluator.population.show(&example);
+    let shown = show_typed(evaluator, &example);
     evaluator.set_variable(variable, example);
     format!("the query selects {summary} (for {shown}, {})", why(evaluator, condition, depth + 3))
 }
@@ -196,6 +202,11 @@ fn exit_reason(evaluator: &mut Evaluator<'_>, function: AlgorithmId, exit: Exit,
     let line = evaluator.schema[exit.statement.unit].source().position(exit.statement.span.start).0;
     let cause = telling.map(|expression| format!(", where {}", why(evaluator, expression, depth + 4)));
     Some(format!("{} returns on line {line} of its schema{}", algorithm.name, cause.unwrap_or_default()))
+}
+
+fn names_no_type(evaluator: &Evaluator<'_>, name: &Expression, types: &Expression) -> bool {
+    let qualified = name.as_string().and_then(|name| name.split_once('.')).filter(|_| types.as_builtin(Builtin::TypeOf).is_some());
+    qualified.is_some_and(|(unit, name)| evaluator.schema.qualified(unit, name).is_none())
 }
 
 fn truth(evaluator: &mut Evaluator<'_>, expression: &Expression) -> Option<Logical> {

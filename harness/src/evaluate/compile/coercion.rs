@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Code, Compiler, TYPE_LEVEL_LIMIT};
-use crate::evaluate::{Evaluator, Outcome};
+use crate::evaluate::{Equality, Evaluator, Outcome};
 use crate::express::{AggregateKind, Bound, Domain, Type};
 use crate::population::{Aggregate, Tag, Value};
 
@@ -14,7 +14,8 @@ pub(in crate::evaluate) struct Coercion {
 }
 
 struct Shape {
-    kind: AggregateKind,
+        kind: AggregateKind,
+    equality: Equality,
     /// None where the declaration gives none, or the value keeps its own.
     bounds: Option<[Limit; 2]>,
     /// An argument that already has this kind keeps its own bounds.
@@ -54,6 +55,7 @@ impl Compiler<'_> {
                 );
                 let shape = Shape {
                     kind: aggregate.kind,
+equality: Equality::of_members(self.schema, aggregate),
                     bounds: (!is_unbounded).then(|| [limit(&aggregate.lower), limit(&aggregate.upper)]),
                     is_formal: false,
                     element: self.coercion_at(&aggregate.element, level + 1, in_defined_type),
@@ -124,7 +126,7 @@ impl Shape {
             aggregate.items_mut().resize(size, Value::Indeterminate);
         }
         if self.kind == AggregateKind::Set && was != AggregateKind::Set {
-            evaluator.remove_repeats(aggregate)?;
+            evaluator.remove_repeats(self.equality, aggregate)?;
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::{Code, Compiler, TYPE_LEVEL_LIMIT, Test};
 use crate::evaluate::operations::{self, Operand};
-use crate::evaluate::{Evaluator, Halt, Outcome};
+use crate::evaluate::{Equality, Evaluator, Halt, Outcome};
 use crate::express::{AggregateKind, AttributeId, BinaryOperator, Bound, Builtin, Expression, ExpressionKind, Logical};
 use crate::express::{EntityId, Name, Slot, Type, UnaryOperator};
 use crate::population::{Aggregate, Tag, Value};
@@ -98,11 +98,12 @@ impl Compiler<'_> {
         }
     }
 
-    /// What the declaration of the left operand of `+` or `-` says of its nesting.
+    /// What the declaration of the left operand of `+`, `-` or `*` says of its members.
     pub fn operand(&self, left: &Expression) -> Operand {
         let outermost = self.schema.aggregate_type(&left.static_type);
         let levels = std::iter::successors(outermost, |outer| self.schema.aggregate_type(&outer.element));
-        Operand { declared_depth: levels.take(TYPE_LEVEL_LIMIT).count() }
+        let equality = outermost.map(|it| Equality::of_members(self.schema, it)).unwrap_or_default();
+Operand { declared_depth: levels.take(TYPE_LEVEL_LIMIT).count(), equality }
     }
 
     fn attribute(&self, base: &Expression, name: Name, declared: Option<AttributeId>) -> Code {

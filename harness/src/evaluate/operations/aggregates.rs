@@ -12,6 +12,7 @@ use crate::population::{Aggregate, Tag, Value};
 pub(in crate::evaluate) struct Operand {
     /// 2 for a LIST OF LIST, to which a list is added as one element.
     pub declared_depth: usize,
+    pub equality: Equality,
 }
 
 impl Operand {
@@ -72,12 +73,12 @@ impl Evaluator<'_> {
         if let (AggregateKind::Any, Value::Aggregate(right)) = (aggregate.kind, &addend) {
             aggregate.kind = right.kind;
             if right.kind == AggregateKind::Set {
-                self.remove_repeats(aggregate)?;
+                self.remove_repeats(operand.equality, aggregate)?;
             }
         }
         for element in elements {
             if aggregate.kind != AggregateKind::Set
-                || self.is_member(Equality::Instance, element, aggregate)? != Logical::True
+                || self.is_member(operand.equality, element, aggregate)? != Logical::True
             {
                 self.check_nesting(element)?;
                 aggregate.push(element.clone());
@@ -87,29 +88,29 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn difference(&mut self, left: &Aggregate, operand: Operand, right: &Value) -> Outcome {
-        let matched = self.match_up(left.items(), operand.elements(left, right))?;
+        let matched = self.match_up(operand.equality, left.items(), operand.elements(left, right))?;
         let kept = left.items().iter().zip(matched).filter(|(_, is_matched)| !is_matched);
         Ok(Value::aggregate(left.kind, kept.map(|(item, _)| item.clone()).collect()))
     }
 
-    pub(super) fn intersection(&mut self, left: &Aggregate, right: &Aggregate) -> Outcome {
+    pub(super) fn intersection(&mut self, left: &Aggregate, operand: Operand, right: &Aggregate) -> Outcome {
         let is_set = left.kind == AggregateKind::Set || right.kind == AggregateKind::Set;
-        let matched = self.match_up(left.items(), right.items())?;
+        let matched = self.match_up(operand.equality, left.items(), right.items())?;
         let shared = left.items().iter().zip(matched).filter(|(_, is_matched)| *is_matched);
         let kind = if is_set { AggregateKind::Set } else { AggregateKind::Bag };
         Ok(Value::aggregate(kind, shared.map(|(item, _)| item.clone()).collect()))
     }
 
     pub(super) fn is_subset(&mut self, part: &Aggregate, whole: &Aggregate) -> Outcome<bool> {
-        Ok(self.match_up(part.items(), whole.items())?.into_iter().all(|is_matched| is_matched))
+        Ok(self.match_up(Equality::Instance, part.items(), whole.items())?.into_iter().all(|is_matched| is_matched))
     }
 
     /// For each of `items`, whether it has an equal of its own among `others`.
-    fn match_up(&mut self, items: &[Value], others: &[Value]) -> Outcome<Vec<bool>> {
+    fn match_up(&mut self, equality: Equality, items: &[Value], others: &[Value]) -> Outcome<Vec<bool>> {
         let all = [others, items].concat();
         let mut supply = vec![1usize; others.len()];
         let mut matched = vec![false; items.len()];
-        for (position, earliest) in self.repeats(&all)? {
+        for (position, earliest) in self.repeats(equality, &all)? {
             match (position.checked_sub(others.len()), supply.get_mut(earliest)) {
                 (None, Some(count)) => *count += 1,
                 (Some(item), Some(count)) if *count > 0 => (matched[item], *count) = (true, *count - 1),
@@ -119,9 +120,9 @@ impl Evaluator<'_> {
         Ok(matched)
     }
 
-    pub(in crate::evaluate) fn remove_repeats(&mut self, aggregate: &mut Aggregate) -> Outcome<()> {
+    pub(in crate::evaluate) fn remove_repeats(&mut self, equality: Equality, aggregate: &mut Aggregate) -> Outcome<()> {
         if aggregate.items().len() > 1 {
-            let mut repeats = self.repeats(aggregate.items())?.into_iter().map(|(position, _)| position).peekable();
+            let mut repeats = self.repeats(equality, aggregate.items())?.into_iter().map(|(position, _)| position).peekable();
             let mut positions = 0..;
             aggregate
                 .items_mut()

@@ -20,7 +20,7 @@ impl Evaluator<'_> {
             (Combine, ..) => self.combine(&left, &right)?,
             (Add, Value::Aggregate(_), _) | (Add, _, Value::Aggregate(_)) => self.union(left, operand, right)?,
             (Subtract, Value::Aggregate(left), _) => self.difference(left, operand, &right)?,
-            (Multiply, Value::Aggregate(left), Value::Aggregate(right)) => self.intersection(left, right)?,
+            (Multiply, Value::Aggregate(left), Value::Aggregate(right)) => self.intersection(left, operand, right)?,
             (Add, Value::String(left, _), Value::String(right, _)) => {
                 Value::String(self.concatenate(&[left, right])?, Tag::NONE)
             }

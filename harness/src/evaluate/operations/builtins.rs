@@ -64,7 +64,7 @@ impl Evaluator<'_> {
     }
 
     fn are_values_unique(&mut self, items: &[Value]) -> Outcome<Logical> {
-        if !self.repeats(items)?.is_empty() {
+        if !self.repeats(Equality::Instance, items)?.is_empty() {
             return Ok(Logical::False);
         }
         // Only entities can be equal in value without being instance equal.

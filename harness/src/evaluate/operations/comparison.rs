@@ -7,15 +7,28 @@ use std::sync::Arc;
 use rustc_hash::{FxBuildHasher, FxHashSet, FxHasher};
 
 use crate::evaluate::{Evaluator, Outcome};
-use crate::express::{BinaryOperator, Domain, EntityId, Logical};
+use crate::express::{AggregateType, BinaryOperator, Domain, EntityId, Logical, Schema};
 use crate::population::{Aggregate, InstanceId, Value};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Equality {
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Equality {
     /// `=`: two entities are equal if their attributes are.
     Value,
     /// `:=:`: an entity is equal only to itself.
+        #[default]
     Instance,
+    /// `:=:` among the values of a SELECT, where a height of 0 is not a width of 0.
+    Selected,
+}
+
+impl Equality {
+    /// The instance equality of the members of an aggregate.
+    pub fn of_members(schema: &Schema, aggregate: &AggregateType) -> Self {
+        match schema.domain(&aggregate.element) {
+            Domain::Select(..) => Equality::Selected,
+            _ => Equality::Instance,
+        }
+    }
 }
 
 /// The pairs of instances being compared. Meeting one again closes a cycle, which makes no difference.
@@ -79,11 +92,12 @@ impl Evaluator<'_> {
     ) -> Outcome<Logical> {
         Ok(match (left, right) {
             (Value::Indeterminate, _) | (_, Value::Indeterminate) => Logical::Unknown,
+            _ if equality == Equality::Selected && self.are_of_different_types(left, right) => Logical::False,
             (Value::String(left, _), Value::String(right, _)) => (left == right).into(),
             (Value::Enumeration(left, _), Value::Enumeration(right, _)) => (left == right).into(),
             (Value::Instance(left), Value::Instance(right)) if left == right => Logical::True,
             (Value::Constructed(left), Value::Constructed(right)) if Arc::ptr_eq(left, right) => Logical::True,
-            (Value::Instance(_) | Value::Constructed(_), _) if equality == Equality::Instance => Logical::False,
+            (Value::Instance(_) | Value::Constructed(_), _) if equality != Equality::Value => Logical::False,
             (Value::Instance(left), Value::Instance(right)) if assumed.contains(&(*left, *right)) => Logical::True,
             (Value::Instance(_) | Value::Constructed(_), Value::Instance(_) | Value::Constructed(_)) => {
                 self.descend(|evaluator| evaluator.entities_equal(left, right, assumed))?
@@ -93,6 +107,11 @@ impl Evaluator<'_> {
             }
             _ => (self.order(left, right) == Some(Ordering::Equal)).into(),
         })
+    }
+
+    fn are_of_different_types(&self, left: &Value, right: &Value) -> bool {
+        let specializes = |special, general| self.schema.type_chain(special).any(|it| it == general);
+        left.tag().get().zip(right.tag().get()).is_some_and(|(a, b)| !specializes(a, b) && !specializes(b, a))
     }
 
     fn entities_equal(&mut self, left: &Value, right: &Value, assumed: &mut Assumed) -> Outcome<Logical> {
@@ -188,7 +207,7 @@ impl Evaluator<'_> {
         match (wanted, equality) {
             (Value::Indeterminate, _) => return Ok(Logical::Unknown),
             (Value::Instance(id), _) if aggregate.contains_instance(*id) => return Ok(Logical::True),
-            (Value::Instance(_), Equality::Instance) if aggregate.kind.is_unordered() => return Ok(Logical::False),
+            (Value::Instance(_), Equality::Instance | Equality::Selected) if aggregate.kind.is_unordered() => return Ok(Logical::False),
             _ => self.charge(aggregate.items().len())?,
         }
         let mut truth = Logical::False;
@@ -202,7 +221,7 @@ impl Evaluator<'_> {
     }
 
     /// For each item that is instance equal to an earlier one, its position and that of the earliest.
-    pub fn repeats(&mut self, items: &[Value]) -> Outcome<Vec<(usize, usize)>> {
+    pub fn repeats(&mut self, equality: Equality, items: &[Value]) -> Outcome<Vec<(usize, usize)>> {
         self.charge(items.len())?;
         let mut hashed: Vec<_> =
             items.iter().enumerate().filter_map(|(at, item)| Some((instance_hash(item)?, at))).collect();
@@ -212,7 +231,7 @@ impl Evaluator<'_> {
             for (later, &(_, position)) in group.iter().enumerate().skip(1) {
                 for &(_, earlier) in &group[..later] {
                     self.charge(1)?;
-                    if self.equal(Equality::Instance, &items[earlier], &items[position])? == Logical::True {
+                    if self.equal(equality, &items[earlier], &items[position])? == Logical::True {
                         repeats.push((position, earlier));
                         break;
                     }

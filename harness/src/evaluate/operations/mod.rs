@@ -13,7 +13,7 @@ mod type_names;
 
 pub(super) use aggregates::Operand;
 pub(super) use arithmetic::negate;
-use comparison::Equality;
+pub(crate) use comparison::Equality;
 pub(super) use comparison::instance_hash;
 pub(super) use entities::construct;
 pub(super) use type_names::{TypeName, TypeNames};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::evaluate::{Evaluator, Halt, Outcome};
+use crate::evaluate::{Equality, Evaluator, Halt, Outcome};
 use crate::express::{AggregateKind, AlgorithmId, AttributeId, EntityId};
 use crate::population::{Aggregate, InstanceId, Value};
 
@@ -105,7 +105,7 @@ impl Evaluator<'_> {
         let has_direct = !direct.is_empty();
         let mut all = Aggregate::new(AggregateKind::Set, direct);
         all.items_mut().extend(first.iter().chain(&others).flat_map(|&set| members(set)).cloned());
-        self.remove_repeats(&mut all)?;
+        self.remove_repeats(Equality::Instance, &mut all)?;
         if let Some(set) = first.filter(|&set| !has_direct && members(set).len() == all.items().len()) {
             return Ok(State::Known(set));
         }
@@ -118,7 +118,7 @@ impl Evaluator<'_> {
         for user in self.above(item, &climb.through)? {
             all.items_mut().extend(self.users(&Value::Instance(user), climb.role)?.map(Value::Instance));
         }
-        self.remove_repeats(&mut all)?;
+        self.remove_repeats(Equality::Instance, &mut all)?;
         Ok(all.into())
     }
 

@@ -6,7 +6,7 @@
 use super::climb::Climb;
 use super::fingerprint::{Fingerprint, Hole, fingerprint};
 use crate::evaluate::operations::TypeName;
-use crate::evaluate::{Evaluator, Outcome};
+use crate::evaluate::{Equality, Evaluator, Outcome};
 use crate::express::{Access, AggregateKind, AlgorithmId, AttributeId, AttributeKind, EntityId, Schema};
 use crate::population::{Aggregate, Value};
 
@@ -76,7 +76,7 @@ impl Evaluator<'_> {
                 if bag.kind != AggregateKind::Array && bag.items().iter().all(|it| it.as_instance().is_some()) =>
             {
                 let mut set = Aggregate::new(AggregateKind::Set, bag.items().to_vec());
-                Some(self.remove_repeats(&mut set).map(|()| set.into()))
+                Some(self.remove_repeats(Equality::Instance, &mut set).map(|()| set.into()))
             }
             (Shortcut::UsingItems(through), [Value::Instance(item), Value::Aggregate(excluded)])
                 if excluded.items().is_empty() =>

@@ -78,6 +78,10 @@ impl Binder<'_> {
                     |member, site: &mut Site| self.narrowed(member, &original.element, &aggregate.element, site);
                 self.aggregate(members, aggregate, site, member).tagged(tag_of(narrower))
             }
+            // A NUMBER is written as a real, also where a subtype makes it an INTEGER.
+            (Parameter::Real(real), Domain::Plain(Type::Number | Type::Real), Domain::Plain(Type::Integer)) => {
+                self.value(Value::from(real).as_integer().map_or(Parameter::Real(real), Parameter::Integer), narrower, site)
+            }
             (typed @ Parameter::Typed(..), Domain::Select(..), Domain::Plain(_) | Domain::Enumeration(..)) => {
                 let value = self.value(typed.clone(), original, site);
                 let Type::Defined(narrower_id) = *narrower else { return value };

@@ -1,7 +1,7 @@
 //! UNIQUE rules (9.2.2.1). An instance with a missing value is equal to none.
 
 use super::{Checker, Constraint};
-use crate::evaluate::{Halt, Outcome};
+use crate::evaluate::{Equality, Halt, Outcome};
 use crate::express::{AggregateKind, AttributeId, EntityId};
 use crate::population::{InstanceId, Population, Value};
 
@@ -48,7 +48,7 @@ impl Checker<'_> {
             });
         }
         self.evaluator.renew();
-        for (later, first) in self.evaluator.repeats(&keys)? {
+        for (later, first) in self.evaluator.repeats(Equality::Selected, &keys)? {
             let values = keys[later].as_aggregate().into_iter().flat_map(|key| key.items());
             let shared: Vec<_> = attributes
                 .iter()

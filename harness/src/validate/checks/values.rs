@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::{Checker, Constraint, Violation};
-use crate::evaluate::{Evaluator, Outcome};
+use crate::evaluate::{Equality, Evaluator, Outcome};
 use crate::express::{
     AggregateKind, AggregateType, AttributeId, Bound, DefinedTypeId, Domain, Logical, NamedType, Schema,
 };
@@ -229,15 +229,10 @@ fn aggregate_fault(
         return Ok(None);
     }
     evaluator.renew();
-    // Equal values of two members of a SELECT are different values of the SELECT.
-    let repeats = evaluator.repeats(items)?;
-    let mut seen = rustc_hash::FxHashSet::default();
-    let repeated = repeats
-        .into_iter()
-        .find(|&(later, first)| items[later].tag() == items[first].tag() || !seen.insert((first, items[later].tag())));
-    Ok(repeated.map(|(later, _)| {
-        format!("has {} twice, but its members must differ", evaluator.population.show(&items[later]))
-    }))
+    
+    let repeats = evaluator.repeats(Equality::of_members(evaluator.schema, declared), items)?;
+    let described = |(later, _): &(usize, _)| format!("has {} twice, but its members must differ", evaluator.population.show(&items[*later]));
+    Ok(repeats.first().map(described))
 }
 
 fn width_fault(
