@@ -39,6 +39,9 @@ pub(super) struct Arguments {
     /// List every finding, and not only the first few of each constraint
     #[arg(long)]
     all: bool,
+    /// Evaluate every rule as written, without indexes or shortcuts: slow, but a second opinion
+    #[arg(long)]
+    plain: bool,
     /// How to print the results; JSON is one line a file
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -53,7 +56,7 @@ struct Line<'a> {
 
 pub(super) fn execute(arguments: Arguments) -> Outcome {
     let schemas = Schemas::from_arguments(&arguments.schemas.paths)?;
-    let options = ValidateOptions::default().strict(arguments.strict);
+    let options = ValidateOptions::default().strict(arguments.strict).plain(arguments.plain);
     let mut out = if arguments.format == Format::Json { Stdout::raw() } else { Stdout::new() };
     let mut status = Status::Success;
     let mut schemas_seen = FxHashSet::default();

@@ -38,8 +38,8 @@ pub(super) struct Program {
 pub(super) struct Signature {
     pub parameters: Vec<(usize, Coercion)>,
     /// The parameters that take only entities.
-pub entity_parameters: Vec<usize>,
-pub result: Option<Coercion>,
+    pub entity_parameters: Vec<usize>,
+    pub result: Option<Coercion>,
     pub shortcut: Option<Shortcut>,
 }
 
@@ -74,7 +74,13 @@ impl Program {
                 Domain::Select(_, select) => select.types.is_empty() && !select.choices.extensible,
                 domain => matches!(domain, Domain::Plain(Type::Entity(_) | Type::GenericEntity)),
             };
-            Signature { entity_parameters: parameters.clone().filter(|(_, it)| takes_entities(&it.value_type)).map(|(slot, _)| slot).collect(), parameters: parameters
+            Signature {
+                entity_parameters: parameters
+                    .clone()
+                    .filter(|(_, it)| takes_entities(&it.value_type))
+                    .map(|(slot, _)| slot)
+                    .collect(),
+                parameters: parameters
                     .filter_map(|(slot, it)| Some((slot, compiler.coercion(&it.value_type)?.of_argument())))
                     .collect(),
                 result: match &schema[id].kind {

@@ -173,3 +173,13 @@ impl Population {
         self.unknown_users.contains(target.index())
     }
 }
+
+#[cfg(test)]
+impl Population {
+    /// The records of a DATA section, bound whatever their faults.
+    pub(crate) fn from_data(schema: Arc<Schema>, data: &str) -> Self {
+        let empty = Population::new(Arc::clone(&schema), Vec::new()).to_draft().write();
+        let text = empty.replace("DATA;", &format!("DATA;{data}"));
+        Population::bind(schema, &crate::part21::read(text.into_bytes()).unwrap()).0
+    }
+}

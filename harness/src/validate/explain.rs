@@ -156,8 +156,15 @@ fn value(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -
         ExpressionKind::Binary(BinaryOperator::Multiply, left, right) if is_type_of(left) || is_type_of(right) => {
             return value(evaluator, if is_type_of(left) { left } else { right }, depth + 1);
         }
-        ExpressionKind::Binary(BinaryOperator::Add, left, right) if [left, right].iter().any(|it| it.as_builtin(Builtin::SizeOf).is_some()) => {
-            return values(evaluator, expression.chain(BinaryOperator::Add).into_iter().take(SHOWN_ALTERNATIVES), depth).join(" and ");
+        ExpressionKind::Binary(BinaryOperator::Add, left, right)
+            if [left, right].iter().any(|it| it.as_builtin(Builtin::SizeOf).is_some()) =>
+        {
+            return values(
+                evaluator,
+                expression.chain(BinaryOperator::Add).into_iter().take(SHOWN_ALTERNATIVES),
+                depth,
+            )
+            .join(" and ");
         }
         ExpressionKind::Query { variable, source, condition } if depth <= DEPTH_LIMIT => {
             return selection(evaluator, expression, *variable, [source, condition], depth);
@@ -205,7 +212,8 @@ fn exit_reason(evaluator: &mut Evaluator<'_>, function: AlgorithmId, exit: Exit,
 }
 
 fn names_no_type(evaluator: &Evaluator<'_>, name: &Expression, types: &Expression) -> bool {
-    let qualified = name.as_string().and_then(|name| name.split_once('.')).filter(|_| types.as_builtin(Builtin::TypeOf).is_some());
+    let qualified =
+        name.as_string().and_then(|name| name.split_once('.')).filter(|_| types.as_builtin(Builtin::TypeOf).is_some());
     qualified.is_some_and(|(unit, name)| evaluator.schema.qualified(unit, name).is_none())
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::selection::{Coverage, Selection};
+use super::selection::{Coverage, Selection, depends_on_edition};
 use super::{
     Checked, Conformance, Constraint, Finding, FindingKind, Unevaluated, ValidateOptions, Validation, Violation,
     explain,
@@ -81,6 +81,9 @@ impl<'a> Findings<'a> {
         if coverage != Coverage::Whole {
             checked.violations.retain(|violation| violation.constraint != Constraint::Dependence);
         }
+        if coverage == Coverage::StandIn {
+            self.set_aside_edition_dependent(&mut checked.violations);
+        }
         let mut texts = FxHashMap::default();
         for Violation { constraint, .. } in &checked.violations {
             texts.entry(*constraint).or_insert_with(|| (constraint.name(schema), constraint.text(schema)));
@@ -114,6 +117,17 @@ impl<'a> Findings<'a> {
                 constraint: halted.constraint.name(schema),
                 instance: halted.instance.map(|instance| self.population[instance].name),
                 reason: format!("{}{rest}", halted.halt),
+            });
+        }
+    }
+
+    fn set_aside_edition_dependent(&mut self, violations: &mut Vec<Violation>) {
+        let name = |violation: &Violation| violation.constraint.name(&self.population.schema);
+        for violation in violations.extract_if(.., |it| name(it).is_some_and(|name| depends_on_edition(&name))) {
+            self.unevaluated.push(Unevaluated {
+                constraint: name(&violation),
+                instance: violation.instance.map(|instance| self.population[instance].name),
+                reason: "this breaks the rule as AP242 has it, but the file's own schema may not have it so".to_owned(),
             });
         }
     }

@@ -85,7 +85,7 @@ pub(crate) fn validate_reading(document: &Document, population: &Population, fau
 #[derive(Clone, Debug, Default)]
 pub struct ValidateOptions {
     strict: bool,
-    pub(crate) mode: Mode,
+    mode: Mode,
     /// Leaves out why a rule is false, for callers that only count.
     pub(crate) unexplained: bool,
 }
@@ -95,6 +95,12 @@ impl ValidateOptions {
     #[must_use]
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Evaluates every rule as it is written, with no index and no shortcut. It is slow, and there to check the other way.
+    #[must_use]
+    pub fn plain(self, plain: bool) -> Self {
+        Self { mode: if plain { Mode::Plain } else { Mode::Planned }, ..self }
     }
 }
 

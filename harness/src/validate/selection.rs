@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::bundled::ABSTRACT_TESTS;
 use crate::express::{Name, Schema, SchemaError, Schemas};
 use crate::part21::Document;
 
@@ -110,6 +111,12 @@ fn stand_in(entries: &[String]) -> Result<Selection, SchemaError> {
         name.as_ref().map_or("the file names no schema".to_owned(), |name| format!("the schema {name} is not at hand"));
     let gap = format!("{missing}, so only {checked} were checked. {WHERE_PUBLISHED}");
     Ok(Selection { schema, name, coverage: Coverage::StandIn, warnings: Vec::new(), gap })
+}
+
+/// Whether the official long forms disagree on a constraint of the bundled resources.
+pub(super) fn depends_on_edition(constraint: &str) -> bool {
+    let list = ABSTRACT_TESTS.get_file("resources/edition-dependent.txt").and_then(|file| file.contents_utf8());
+    list.is_some_and(|list| list.lines().any(|line| line == constraint))
 }
 
 /// Whether the entities of the bundled MIMs mean the same in this schema.

@@ -14,7 +14,7 @@ pub(in crate::evaluate) struct Coercion {
 }
 
 struct Shape {
-        kind: AggregateKind,
+    kind: AggregateKind,
     equality: Equality,
     /// None where the declaration gives none, or the value keeps its own.
     bounds: Option<[Limit; 2]>,
@@ -55,7 +55,7 @@ impl Compiler<'_> {
                 );
                 let shape = Shape {
                     kind: aggregate.kind,
-equality: Equality::of_members(self.schema, aggregate),
+                    equality: Equality::of_members(self.schema, aggregate),
                     bounds: (!is_unbounded).then(|| [limit(&aggregate.lower), limit(&aggregate.upper)]),
                     is_formal: false,
                     element: self.coercion_at(&aggregate.element, level + 1, in_defined_type),

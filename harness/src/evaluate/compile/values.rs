@@ -103,7 +103,7 @@ impl Compiler<'_> {
         let outermost = self.schema.aggregate_type(&left.static_type);
         let levels = std::iter::successors(outermost, |outer| self.schema.aggregate_type(&outer.element));
         let equality = outermost.map(|it| Equality::of_members(self.schema, it)).unwrap_or_default();
-Operand { declared_depth: levels.take(TYPE_LEVEL_LIMIT).count(), equality }
+        Operand { declared_depth: levels.take(TYPE_LEVEL_LIMIT).count(), equality }
     }
 
     fn attribute(&self, base: &Expression, name: Name, declared: Option<AttributeId>) -> Code {

@@ -122,7 +122,8 @@ impl Evaluator<'_> {
 
     pub(in crate::evaluate) fn remove_repeats(&mut self, equality: Equality, aggregate: &mut Aggregate) -> Outcome<()> {
         if aggregate.items().len() > 1 {
-            let mut repeats = self.repeats(equality, aggregate.items())?.into_iter().map(|(position, _)| position).peekable();
+            let mut repeats =
+                self.repeats(equality, aggregate.items())?.into_iter().map(|(position, _)| position).peekable();
             let mut positions = 0..;
             aggregate
                 .items_mut()

@@ -15,7 +15,7 @@ pub(crate) enum Equality {
     /// `=`: two entities are equal if their attributes are.
     Value,
     /// `:=:`: an entity is equal only to itself.
-        #[default]
+    #[default]
     Instance,
     /// `:=:` among the values of a SELECT, where a height of 0 is not a width of 0.
     Selected,
@@ -207,7 +207,9 @@ impl Evaluator<'_> {
         match (wanted, equality) {
             (Value::Indeterminate, _) => return Ok(Logical::Unknown),
             (Value::Instance(id), _) if aggregate.contains_instance(*id) => return Ok(Logical::True),
-            (Value::Instance(_), Equality::Instance | Equality::Selected) if aggregate.kind.is_unordered() => return Ok(Logical::False),
+            (Value::Instance(_), Equality::Instance | Equality::Selected) if aggregate.kind.is_unordered() => {
+                return Ok(Logical::False);
+            }
             _ => self.charge(aggregate.items().len())?,
         }
         let mut truth = Logical::False;

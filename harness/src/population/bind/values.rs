@@ -32,13 +32,13 @@ impl Binder<'_> {
             (_, true) => {
                 self.report(
                     &mut site,
-                    false,
+                    true,
                     format!("is derived in this instance, so it is written *, not {}", self.show(&parameter)),
                 );
                 self.note_unknown_use(instance, parameter, site.notes);
             }
             (Parameter::Derived, false) => {
-                self.flaw(&mut site, false, "is written *, but no entity of this instance derives it".to_owned());
+                self.flaw(&mut site, true, "is written *, but no entity of this instance derives it".to_owned());
             }
             (Parameter::Unset, false) => {
                 if self.schema[slot.attribute].is_optional() {
@@ -79,9 +79,12 @@ impl Binder<'_> {
                 self.aggregate(members, aggregate, site, member).tagged(tag_of(narrower))
             }
             // A NUMBER is written as a real, also where a subtype makes it an INTEGER.
-            (Parameter::Real(real), Domain::Plain(Type::Number | Type::Real), Domain::Plain(Type::Integer)) => {
-                self.value(Value::from(real).as_integer().map_or(Parameter::Real(real), Parameter::Integer), narrower, site)
-            }
+            (Parameter::Real(real), Domain::Plain(Type::Number | Type::Real), Domain::Plain(Type::Integer)) => self
+                .value(
+                    Value::from(real).as_integer().map_or(Parameter::Real(real), Parameter::Integer),
+                    narrower,
+                    site,
+                ),
             (typed @ Parameter::Typed(..), Domain::Select(..), Domain::Plain(_) | Domain::Enumeration(..)) => {
                 let value = self.value(typed.clone(), original, site);
                 let Type::Defined(narrower_id) = *narrower else { return value };

@@ -229,9 +229,11 @@ fn aggregate_fault(
         return Ok(None);
     }
     evaluator.renew();
-    
+
     let repeats = evaluator.repeats(Equality::of_members(evaluator.schema, declared), items)?;
-    let described = |(later, _): &(usize, _)| format!("has {} twice, but its members must differ", evaluator.population.show(&items[*later]));
+    let described = |(later, _): &(usize, _)| {
+        format!("has {} twice, but its members must differ", evaluator.population.show(&items[*later]))
+    };
     Ok(repeats.first().map(described))
 }
 

@@ -1,0 +1,44 @@
+//! What would never end, or would use up the stack or the memory, halts.
+
+use super::check;
+
+#[test]
+fn endless_recursion() {
+    let declarations = "
+        CONSTANT circular : INTEGER := circular + 1; END_CONSTANT;
+        FUNCTION down (n : INTEGER) : INTEGER; IF n = 0 THEN RETURN (0); END_IF; RETURN (1 + down(n - 1)); END_FUNCTION;
+        ENTITY subject; next : subject; DERIVE depth : INTEGER := next.depth + 1; $RULES END_ENTITY;";
+    check(
+        declarations,
+        "#1=SUBJECT(#1);",
+        "
+        down(9000) => 9000
+        down(-1) => Depth
+        depth => Depth
+        circular => Depth
+    ",
+    );
+}
+
+#[test]
+fn endless_growth() {
+    let functions = "
+        FUNCTION nests : INTEGER; LOCAL x : GENERIC := 1; END_LOCAL; REPEAT; x := [x]; END_REPEAT; END_FUNCTION;
+        FUNCTION doubles : INTEGER; LOCAL s : STRING := 'ab'; END_LOCAL; REPEAT; s := s + s; END_REPEAT; END_FUNCTION;
+        FUNCTION vast : INTEGER; LOCAL a : ARRAY [1:9000000000000] OF INTEGER; END_LOCAL; a[1] := 1; END_FUNCTION;";
+    check(
+        functions,
+        "",
+        "
+        nests => ValueDepth
+        doubles => Steps
+        vast => Steps
+        [0 : 9000000000000] => Steps
+    ",
+    );
+}
+
+#[test]
+fn the_longest_chain_of_operators() {
+    check("", "", &format!("0{} => 1999", " + 1".repeat(1999)));
+}
