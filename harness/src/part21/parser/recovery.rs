@@ -68,6 +68,7 @@ impl Parser<'_> {
             at = match byte {
                 b';' if self.ends_line(at + 1) => return (at + 1, doubtful_string),
                 b'/' if at >= strings_from => self.end_of_comment(at).unwrap_or(at + 1),
+                b'\'' if self.bytes[..at].ends_with(br"\S\") => at + 1,
                 b'\'' if at >= strings_from => self.end_of_sound_string(at).unwrap_or_else(|doubtful_until| {
                     doubtful_string.get_or_insert(at);
                     strings_from = doubtful_until;

@@ -24,6 +24,8 @@ enum Likeness {
     Context,
     /// Their values, and all that they refer to.
     Content,
+    /// Their values, and how they are linked to the pairs made so far.
+    Place,
     /// Their values, references aside.
     Look,
     Type,
@@ -42,17 +44,22 @@ enum Pick {
     Nearest,
 }
 
-const STEPS: [(Scope, Likeness, Pick); 18] = [
+/// A free choice comes after all that could still decide it.
+const STEPS: [(Scope, Likeness, Pick); 22] = [
     (Scope::Everywhere, Likeness::Context, Pick::Unique),
     (Scope::Everywhere, Likeness::Content, Pick::Unique),
     (Scope::Neighbours, Likeness::Content, Pick::Unique),
-    (Scope::Neighbours, Likeness::Context, Pick::Any),
     (Scope::Neighbours, Likeness::Look, Pick::Unique),
     (Scope::Everywhere, Likeness::Look, Pick::Unique),
-    (Scope::Neighbours, Likeness::Content, Pick::Any),
     (Scope::Neighbours, Likeness::Type, Pick::Unique),
-    (Scope::Neighbours, Likeness::Look, Pick::Any),
+    (Scope::Everywhere, Likeness::Place, Pick::Unique),
     (Scope::Neighbours, Likeness::Family, Pick::Unique),
+    (Scope::Neighbours, Likeness::Place, Pick::Any),
+    (Scope::Neighbours, Likeness::Context, Pick::Any),
+    (Scope::Neighbours, Likeness::Content, Pick::Any),
+    (Scope::Everywhere, Likeness::Place, Pick::Unique),
+    (Scope::Neighbours, Likeness::Place, Pick::Any),
+    (Scope::Neighbours, Likeness::Look, Pick::Any),
     (Scope::Everywhere, Likeness::Context, Pick::Any),
     (Scope::Everywhere, Likeness::Content, Pick::Any),
     (Scope::Neighbours, Likeness::Type, Pick::Nearest),
@@ -63,6 +70,9 @@ const STEPS: [(Scope, Likeness, Pick); 18] = [
     (Scope::Everywhere, Likeness::Family, Pick::Nearest),
 ];
 
+/// How many references away a node's context and its place reach.
+const CONTEXT_DEPTH: usize = 2;
+const PLACE_DEPTH: usize = 5;
 /// A node is scored against the candidates within so many places of its own rank, which keeps the work linear.
 const NEAREST_REACH: usize = 32;
 
@@ -84,21 +94,39 @@ struct Aligner<'a> {
     graph: &'a Graph<'a>,
     content: &'a [usize],
     context: Vec<u64>,
+    /// As of the latest step that looked at places everywhere.
+    places: Vec<u64>,
     partners: Partners,
     pairs: Vec<(NodeId, NodeId)>,
 }
 
 pub(super) fn align(graph: &Graph<'_>, content: &[usize]) -> Partners {
-    let context = with_referrers(graph, &with_referrers(graph, &content.iter().map(hash).collect::<Vec<_>>()));
-    let mut aligner = Aligner { graph, content, context, partners: Partners::none(graph), pairs: Vec::new() };
+    let context = spread(graph, content.iter().map(hash).collect(), &[Direction::Referrers], CONTEXT_DEPTH, |_| true);
+    let mut aligner =
+        Aligner { graph, content, context, places: Vec::new(), partners: Partners::none(graph), pairs: Vec::new() };
     let mut progress = STEPS.map(|_| Progress::default());
     while STEPS.into_iter().zip(&mut progress).any(|(step, progress)| aligner.advance(step, progress)) {}
     aligner.partners
 }
 
-fn with_referrers(graph: &Graph<'_>, keys: &[u64]) -> Vec<u64> {
-    let referrers = |node: NodeId| graph[node].referrers.iter().map(|edge| hash((edge.label, keys[edge.node])));
-    (0..keys.len()).map(|node| hash((keys[node], referrers(node).fold(0, u64::wrapping_add)))).collect()
+/// Mixes into the key of each open node those of its neighbours, to the given depth.
+fn spread(
+    graph: &Graph<'_>,
+    mut keys: Vec<u64>,
+    directions: &[Direction],
+    depth: usize,
+    is_open: impl Fn(NodeId) -> bool,
+) -> Vec<u64> {
+    for _ in 0..depth {
+        let with_neighbours = |node: NodeId| {
+            directions.iter().fold(keys[node], |key, &direction| {
+                let neighbours = graph[node].edges(direction).iter().map(|edge| hash((edge.label, keys[edge.node])));
+                hash((key, neighbours.fold(0, u64::wrapping_add)))
+            })
+        };
+        keys = (0..keys.len()).map(|node| if is_open(node) { with_neighbours(node) } else { keys[node] }).collect();
+    }
+    keys
 }
 
 impl Aligner<'_> {
@@ -107,6 +135,9 @@ impl Aligner<'_> {
         match scope {
             Scope::Everywhere if progress.started => {}
             Scope::Everywhere => {
+                if matches!(likeness, Likeness::Place) {
+                    self.update_places();
+                }
                 self.group((0..self.graph.nodes.len()).map(|node| (0, node)), likeness, &mut progress.waiting)
             }
             Scope::Neighbours => {
@@ -125,6 +156,13 @@ impl Aligner<'_> {
             Pick::Nearest => self.pair_nearest(std::mem::take(&mut progress.waiting), likeness),
         }
         self.pairs.len() > progress.pairs_seen
+    }
+
+    fn update_places(&mut self) {
+        let is_free = |node| self.partners.of(node).is_none();
+        let key = |node| if is_free(node) { self.graph[node].look } else { hash(self.partners.identity(node)) };
+        let keys = (0..self.graph.nodes.len()).map(key).collect();
+        self.places = spread(self.graph, keys, &[Direction::Referrers, Direction::Targets], PLACE_DEPTH, is_free);
     }
 
     /// Groups the free nodes by label and likeness.
@@ -147,6 +185,7 @@ impl Aligner<'_> {
             Likeness::Nothing => 0,
             Likeness::Context => self.context[node],
             Likeness::Content => self.content[node] as u64,
+            Likeness::Place => self.places[node],
             Likeness::Look => self.graph[node].look,
             Likeness::Type => hash(&self.graph.layout(node).leaves),
             Likeness::Family => {

@@ -74,3 +74,16 @@ fn a_repeated_instance_that_is_dropped_was_merged() {
     let comparison = compared("#1=ITEM('a',$);#2=ITEM('a',$);#3=KIT((#1,#2));", "#1=ITEM('a',$);#3=KIT((#1));");
     assert_eq!(causes(&comparison), ["merged item"]);
 }
+
+#[test]
+fn look_alikes_above_a_changed_instance_are_not_blamed() {
+    let grid = |weight: &str, rows: [u32; 3]| {
+        let mut text = format!("#1=NODE({weight},$,());");
+        text.extend((2..8).map(|name| format!("#{name}=NODE({name}.,$,());")));
+        for (place, row) in rows.into_iter().enumerate() {
+            text.extend((5..8).map(|column| format!("#{column}{place}=NODE(0.,#1,(#{row},#{column}));")));
+        }
+        text
+    };
+    assert_eq!(causes(&compared(&grid("1.", [2, 3, 4]), &grid("9.", [4, 2, 3]))), ["changed node.weight"]);
+}
