@@ -3,6 +3,7 @@
 //! The data is looked for in `STEPCONFORM_TEST_DATA`, then in `../shared`. Without it, each test is reported as ignored.
 
 mod cases;
+mod exchange_files;
 #[path = "../product/support.rs"]
 #[allow(dead_code, reason = "shared with the product tests, which use all of it")]
 mod support;
@@ -14,7 +15,7 @@ use libtest_mimic::{Arguments, Trial};
 /// A test's name, and its body, which gets the data folder. Each topic's file lists its own in `TESTS`.
 type Test = (&'static str, fn(&Path));
 
-const TOPICS: &[(&str, &[Test])] = &[("cases", cases::TESTS)];
+const TOPICS: &[(&str, &[Test])] = &[("exchange_files", exchange_files::TESTS), ("cases", cases::TESTS)];
 
 fn main() -> std::process::ExitCode {
     let data = data_folder();

@@ -3,6 +3,7 @@
 mod browser;
 mod command_line;
 mod coverage;
+mod exchange_files;
 mod guides;
 mod kit;
 mod processes;

@@ -26,6 +26,8 @@ enum Likeness {
     Content,
     /// Their values, and how they are linked to the pairs made so far.
     Place,
+    /// Their values, and those of their targets that are paired so far.
+    Targets,
     /// Their values, references aside.
     Look,
     Type,
@@ -45,7 +47,7 @@ enum Pick {
 }
 
 /// A free choice comes after all that could still decide it.
-const STEPS: [(Scope, Likeness, Pick); 22] = [
+const STEPS: [(Scope, Likeness, Pick); 23] = [
     (Scope::Everywhere, Likeness::Context, Pick::Unique),
     (Scope::Everywhere, Likeness::Content, Pick::Unique),
     (Scope::Neighbours, Likeness::Content, Pick::Unique),
@@ -53,6 +55,7 @@ const STEPS: [(Scope, Likeness, Pick); 22] = [
     (Scope::Everywhere, Likeness::Look, Pick::Unique),
     (Scope::Neighbours, Likeness::Type, Pick::Unique),
     (Scope::Everywhere, Likeness::Place, Pick::Unique),
+    (Scope::Everywhere, Likeness::Targets, Pick::Unique),
     (Scope::Neighbours, Likeness::Family, Pick::Unique),
     (Scope::Neighbours, Likeness::Place, Pick::Any),
     (Scope::Neighbours, Likeness::Context, Pick::Any),
@@ -186,6 +189,11 @@ impl Aligner<'_> {
             Likeness::Context => self.context[node],
             Likeness::Content => self.content[node] as u64,
             Likeness::Place => self.places[node],
+            Likeness::Targets => {
+                let identify =
+                    |target| self.partners.of(target).map_or(NodeId::MAX, |_| self.partners.identity(target));
+                hash((self.graph[node].look, self.graph.lens(&identify).sequence_fingerprint(&self.graph[node].values)))
+            }
             Likeness::Look => self.graph[node].look,
             Likeness::Type => hash(&self.graph.layout(node).leaves),
             Likeness::Family => {

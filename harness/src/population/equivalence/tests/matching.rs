@@ -100,3 +100,13 @@ fn long_chains_and_many_duplicates_need_no_deep_stack_or_long_search() {
     let dense = (0..3_000).map(|step| 1.0 + f64::from(step) * 1e-10);
     assert_eq!(verdict(&masses(dense.clone()), &masses(dense.rev().map(|value| value + 0.9e-9))), Sameness::Same);
 }
+
+#[test]
+fn a_search_that_reaches_its_limit_is_undecided() {
+    let (expected, actual) = (rings(&[6; 12]), rings(&[[6; 11].as_slice(), &[3, 3]].concat()));
+    let comparison = compared(&expected, &actual);
+    assert_eq!(
+        (comparison.verdict, comparison.differences.len()),
+        (Sameness::Undecided(super::super::SEARCH_LIMIT), 0)
+    );
+}
