@@ -27,10 +27,14 @@ use search::Outcome;
 
 /// Compares two populations of one schema. Reals agree if they differ by at most `tolerance` times the larger magnitude.
 pub(crate) fn compare(expected: &Population, actual: &Population, tolerance: f64) -> Comparison {
+    compare_in_steps(expected, actual, tolerance, search::BASE_STEPS)
+}
+
+fn compare_in_steps(expected: &Population, actual: &Population, tolerance: f64, base_steps: usize) -> Comparison {
     let graph = Graph::new(expected, actual, tolerance);
     let mut partition = Partition::by_content(&graph);
     let content = partition.colours();
-    let (partners, verdict, differences) = match search::find_matching(&graph, &mut partition) {
+    let (partners, verdict, differences) = match search::find_matching(&graph, &mut partition, base_steps) {
         Outcome::Found(partners) => (partners, Sameness::Same, Vec::new()),
         outcome => {
             let partners = align::align(&graph, &content);

@@ -8,7 +8,7 @@ use super::graph::{Graph, NodeId};
 use super::partition::Partition;
 
 /// The search gives up after so many steps, and so many more for each node and edge.
-const BASE_STEPS: usize = 2_000_000;
+pub(super) const BASE_STEPS: usize = 2_000_000;
 const STEPS_PER_ELEMENT: usize = 64;
 /// How many nodes may be moved to the front of the search because they found no counterpart.
 const RESTARTS: usize = 8;
@@ -19,12 +19,12 @@ pub(super) enum Outcome {
     GaveUp,
 }
 
-pub(super) fn find_matching(graph: &Graph<'_>, partition: &mut Partition<'_>) -> Outcome {
+pub(super) fn find_matching(graph: &Graph<'_>, partition: &mut Partition<'_>, base_steps: usize) -> Outcome {
     if !partition.start_matching() {
         return Outcome::Impossible;
     }
     let size: usize = graph.nodes.iter().map(|node| 1 + node.targets.len()).sum();
-    let limit = partition.work + BASE_STEPS + STEPS_PER_ELEMENT * size;
+    let limit = partition.work + base_steps + STEPS_PER_ELEMENT * size;
     // Those with few candidates and many referrers come first, since a wrong choice for them shows soonest.
     let mut open: Vec<_> = graph.expected().filter(|&node| partition.candidates(node).len() > 1).collect();
     open.sort_by_key(|&node| {

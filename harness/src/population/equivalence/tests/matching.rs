@@ -104,9 +104,6 @@ fn long_chains_and_many_duplicates_need_no_deep_stack_or_long_search() {
 #[test]
 fn a_search_that_reaches_its_limit_is_undecided() {
     let (expected, actual) = (rings(&[6; 12]), rings(&[[6; 11].as_slice(), &[3, 3]].concat()));
-    let comparison = compared(&expected, &actual);
-    assert_eq!(
-        (comparison.verdict, comparison.differences.len()),
-        (Sameness::Undecided(super::super::SEARCH_LIMIT), 0)
-    );
+    let comparison = compare_in_steps(&bind(file(&expected)), &bind(file(&actual)), 0.0, 1_000);
+    assert_eq!((comparison.verdict, comparison.differences.len()), (Sameness::Undecided(SEARCH_LIMIT), 0));
 }

@@ -4,7 +4,7 @@ mod properties;
 
 use std::sync::{Arc, LazyLock};
 
-use super::{Comparison, Sameness, compare};
+use super::{Comparison, SEARCH_LIMIT, Sameness, compare, compare_in_steps};
 use crate::express::Schema;
 use crate::part21::draft::{Draft, Header};
 use crate::population::Population;
