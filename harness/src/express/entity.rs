@@ -96,6 +96,11 @@ impl Schema {
         lineage.iter().rev().flat_map(declared_by).find(|&id| self[id].original == self[named].original)
     }
 
+    /// Every attribute declaration of the entity and its supertypes, redeclarations included.
+    pub fn attributes_of(&self, entity: EntityId) -> impl Iterator<Item = AttributeId> + '_ {
+        self[entity].lineage.iter().flat_map(|&owner| &self[owner].attributes).copied()
+    }
+
     /// `entity.attribute`.
     pub fn attribute_path(&self, attribute: AttributeId) -> String {
         format!("{}.{}", self[self[attribute].owner].name, self[attribute].name)

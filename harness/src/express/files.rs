@@ -67,7 +67,7 @@ pub(super) fn bundled() -> Found {
         for file in folder.files() {
             let (path, text) = (file.path(), || file.contents_utf8().unwrap_or_default());
             if is_express(path) {
-                files.push(SchemaFile::new(Source::new(format!("abstract-tests/{}", path.display()), text())));
+                files.push(SchemaFile::new(Source::bundled(path, text())));
             } else if path.ends_with(SHORT_NAMES_FILE) {
                 short_names.extend(parse_short_names(text()));
             }

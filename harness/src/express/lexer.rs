@@ -15,6 +15,10 @@ impl<'a> Lexer<'a> {
         Lexer { text, at: 0, lowered: String::new() }
     }
 
+    pub fn seek(&mut self, offset: usize) {
+        self.at = offset;
+    }
+
     pub fn next_token(&mut self) -> Token {
         let closed = self.skip_blanks();
         let start = self.at;

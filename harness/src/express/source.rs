@@ -24,12 +24,18 @@ pub(crate) struct Source {
     /// The path as the user gave it, or the path under `abstract-tests/` of a bundled file.
     pub path: String,
     pub text: String,
+    pub is_bundled: bool,
     line_starts: OnceLock<Vec<u32>>,
 }
 
 impl Source {
     pub fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
-        Source { path: path.into(), text: text.into(), line_starts: OnceLock::new() }
+        Source { path: path.into(), text: text.into(), is_bundled: false, line_starts: OnceLock::new() }
+    }
+
+    /// A file at this path under `abstract-tests/`.
+    pub fn bundled(path: &std::path::Path, text: &str) -> Self {
+        Source { is_bundled: true, ..Source::new(format!("abstract-tests/{}", path.display()), text) }
     }
 
     /// Decodes by the byte order mark, else as UTF-8, else as Windows-1252, which older official files use in remarks.

@@ -15,6 +15,9 @@ pub(crate) struct Schema {
     pub name: Identifier,
     pub imports: Vec<Import>,
     pub declarations: Vec<Declaration>,
+    /// The names in the text that syntax errors made unusable.
+    pub lost_names: Vec<Name>,
+    pub has_lost_import: bool,
 }
 
 /// A USE or REFERENCE clause.

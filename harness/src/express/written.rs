@@ -84,6 +84,17 @@ impl WrittenSchema {
             .filter(move |error| error.span.start >= start && (is_last || error.span.start < end))
     }
 
+    /// The names of the types that it extends with BASED_ON.
+    pub fn extended_types(&self) -> impl Iterator<Item = Name> {
+        self.tree().into_iter().flat_map(|tree| &tree.declarations).filter_map(|declaration| {
+            let syntax::DeclarationKind::Type(defined) = &declaration.kind else { return None };
+            match &defined.underlying {
+                syntax::Underlying::Select(it) | syntax::Underlying::Enumeration(it) => Some(it.based_on?.name),
+                syntax::Underlying::Type(_) => None,
+            }
+        })
+    }
+
     /// Its top-level declarations, each with the place of its name, in the order written.
     pub fn declarations(&self) -> impl Iterator<Item = (Name, Span)> {
         self.tree().into_iter().flat_map(|tree| &tree.declarations).map(|it| (it.name.name, it.name.span))

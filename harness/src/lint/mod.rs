@@ -1,15 +1,24 @@
 //! Faults in schemas and mappings, for the people who edit them. `docs/lint.md` describes each check.
 
+mod allowances;
+mod checker;
 mod compiler;
+mod declarations;
+mod flow;
+mod instantiation;
 mod report;
+mod returns;
+mod strings;
 mod targets;
+mod typing;
 
 use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use crate::express::{SchemaError, Schemas};
+use crate::express::{Diagnostic, Schema, SchemaError, Schemas, WrittenSchema};
 use crate::suite::SuiteError;
+use checker::Checker;
 pub(crate) use report::{Finding, Report};
 use targets::{Target, Targets};
 
@@ -43,6 +52,30 @@ fn lint_target(target: &Target, targets: &Targets) -> Report {
     let mut diagnostics: Vec<_> = written.syntax_errors().cloned().collect();
     if let Some(schema) = schemas.resolve_written(written) {
         diagnostics.extend(compiler::diagnostics(&schema, written, targets));
+        diagnostics.extend(analyse(&schema, targets).into_iter().map(|finding| with_declaration(finding, written)));
     }
+    let source = written.source();
+    let heads: Vec<_> = written.declarations().map(|(name, span)| (name, source.position(span.start).0)).collect();
+    allowances::apply(source, written.span(), &heads, &mut diagnostics);
     Report::new(written, diagnostics.into_iter().map(|it| Finding::new(it, written.source())).collect())
+}
+
+fn analyse(schema: &Schema, targets: &Targets) -> Vec<Diagnostic> {
+    let checker = Checker::new(schema, targets);
+    let mut dead_strings = strings::DeadStrings::default();
+    // These checks reason from what the schema lacks, so they would only repeat an error that took something from it.
+    if checker.is_whole() {
+        dead_strings = strings::check(&checker);
+        typing::check(&checker);
+        declarations::check(&checker);
+        instantiation::check(&checker);
+    }
+    returns::check(&checker);
+    flow::check(&checker, &dead_strings);
+    checker.into_findings()
+}
+
+fn with_declaration(finding: Diagnostic, written: &WrittenSchema) -> Diagnostic {
+    let holder = written.declarations().take_while(|(_, span)| span.start <= finding.span.start).last();
+    Diagnostic { declaration: holder.map(|(name, _)| name), ..finding }
 }

@@ -1,11 +1,12 @@
 //! Which schemas a request names, and where their imports come from.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{LintError, Request};
-use crate::express::{Name, SchemaError, Schemas, WrittenSchema};
+use crate::express::{Name, Schema, SchemaError, Schemas, WrittenSchema};
 use crate::suite::{Folder, Level, Module};
 
 pub(super) struct Target {
@@ -21,7 +22,12 @@ pub(super) struct Targets {
     pub schemas: Schemas,
     /// The file and the offset of each target.
     places: FxHashSet<(PathBuf, u32)>,
+    /// For the name of a type, the linted schemas that extend one of that name.
+    extenders: FxHashMap<Name, Vec<Name>>,
+    foreign: Mutex<FxHashMap<Name, Arc<Foreign>>>,
 }
+
+type Foreign = OnceLock<Option<Arc<Schema>>>;
 
 impl Targets {
     pub fn gather(request: &Request) -> (Targets, Vec<LintError>) {
@@ -46,6 +52,18 @@ impl Targets {
         self.all.iter().any(|target| target.written.name() == Some(schema) && target.written.source().path == file)
     }
 
+    pub fn extenders(&self, extended: Name) -> impl Iterator<Item = Name> {
+        self.extenders.get(&extended).into_iter().flatten().copied()
+    }
+
+    /// A schema that a string names, but that is not imported. It may have errors.
+    pub fn foreign(&self, name: Name) -> Option<Arc<Schema>> {
+        let mut known = self.foreign.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let cell = Arc::clone(known.entry(name).or_default());
+        drop(known);
+        cell.get_or_init(|| self.schemas.resolve_written(&self.schemas.written(&name)?).map(Arc::new)).clone()
+    }
+
     fn add_path(&mut self, path: &Path) -> Result<(), LintError> {
         self.schemas.add_written(path)?.into_iter().for_each(|written| self.add(written, false));
         Ok(())
@@ -66,6 +84,7 @@ impl Targets {
         let path = PathBuf::from(&written.source().path);
         let path = path.canonicalize().ok().filter(|_| !is_bundled).unwrap_or(path);
         if self.places.insert((path, written.span().start)) {
+            written.extended_types().for_each(|name| self.extenders.entry(name).or_default().extend(written.name()));
             self.all.push(Target { written, is_bundled });
         }
     }

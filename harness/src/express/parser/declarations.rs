@@ -11,6 +11,7 @@ impl Parser<'_> {
         self.advance();
         self.open_declarations.push(end);
         if keyword == Keyword::Constant {
+            self.constant = None;
             while self.current_name().is_some() {
                 into.push(self.constant()?);
             }
@@ -38,6 +39,7 @@ impl Parser<'_> {
 
     fn constant(&mut self) -> Parsed<Declaration> {
         let name = self.identifier()?;
+        self.constant = Some(name);
         self.expect(Symbol::Colon)?;
         let value_type = self.type_syntax()?;
         self.expect(Symbol::Assign)?;

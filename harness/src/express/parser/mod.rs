@@ -3,11 +3,12 @@
 mod algorithms;
 mod declarations;
 mod expressions;
+mod recovery;
 mod types;
 
 use super::lexer::Lexer;
 use super::source::{Diagnostic, Severity, Source, Span};
-use super::syntax::{Category, Declaration, DeclarationKind, Identifier, Import, Schema};
+use super::syntax::{Identifier, Import, Schema};
 use super::token::{Flaw, Keyword, Symbol, Token, TokenKind};
 use super::{Name, with_stack};
 
@@ -47,6 +48,10 @@ struct Parser<'a> {
     operations: usize,
     /// The END keywords of the declarations that have been entered and not yet left.
     open_declarations: Vec<Keyword>,
+    /// Up to this offset, the ends of algorithms are known not to match their starts.
+    unclosed_until: u32,
+    /// The constant being read.
+    constant: Option<Identifier>,
     schema: Option<Name>,
     errors: Vec<Diagnostic>,
 }
@@ -63,6 +68,8 @@ impl<'a> Parser<'a> {
             nesting: 0,
             operations: 0,
             open_declarations: Vec::new(),
+            unclosed_until: 0,
+            constant: None,
             schema: None,
             errors: Vec::new(),
         }
@@ -93,7 +100,13 @@ impl<'a> Parser<'a> {
         self.schema = Some(name.name);
         let _version = self.eat(TokenKind::String) || self.eat(TokenKind::EncodedString);
         self.expect_or_report(Symbol::Semicolon);
-        let mut schema = Schema { name, imports: Vec::new(), declarations: Vec::new() };
+        let mut schema = Schema {
+            name,
+            imports: Vec::new(),
+            declarations: Vec::new(),
+            lost_names: Vec::new(),
+            has_lost_import: false,
+        };
         while !self.at(Keyword::EndSchema) && !self.at(Keyword::Schema) && !self.at(TokenKind::End) {
             self.schema_member(&mut schema);
         }
@@ -111,45 +124,8 @@ impl<'a> Parser<'a> {
         } else {
             self.declaration(&mut schema.declarations)
         };
-        let Err(error) = result else { return };
-        let name = match (first.kind, second.kind) {
-            (TokenKind::Keyword(keyword), TokenKind::Identifier(name)) if end_of(keyword).is_some() => Some(name),
-            _ => None,
-        };
-        self.report(*error, name);
-        if let Some(name) = name.filter(|name| schema.declarations.last().is_none_or(|last| last.name.name != *name)) {
-            let name = Identifier { name, span: second.span };
-            schema.declarations.push(Declaration { name, kind: DeclarationKind::Broken(category_of(first.kind)) });
-        }
-        if self.token.span == first.span {
-            self.advance();
-        }
-        self.skip_to_next_declaration();
-    }
-
-    /// Leaves every open declaration, so that what an algorithm declares inside is not taken for the schema's own.
-    fn skip_to_next_declaration(&mut self) {
-        let mut open = std::mem::take(&mut self.open_declarations);
-        let is_algorithm =
-            |end: &Keyword| matches!(end, Keyword::EndFunction | Keyword::EndProcedure | Keyword::EndRule);
-        open.retain(is_algorithm);
-        loop {
-            match self.token.kind {
-                TokenKind::End | TokenKind::Keyword(Keyword::EndSchema | Keyword::Schema | Keyword::Rule) => return,
-                TokenKind::Keyword(Keyword::Use | Keyword::Reference)
-                    if self.following.kind == Keyword::From.into() =>
-                {
-                    return;
-                }
-                TokenKind::Keyword(keyword) => match end_of(keyword) {
-                    Some(_) if open.is_empty() => return,
-                    Some(end) if is_algorithm(&end) => open.push(end),
-                    _ if is_algorithm(&keyword) => drop(open.pop()),
-                    _ => {}
-                },
-                _ => {}
-            }
-            self.advance();
+        if let Err(error) = result {
+            self.recover(schema, *error, [first, second]);
         }
     }
 
@@ -259,6 +235,9 @@ impl<'a> Parser<'a> {
             TokenKind::Invalid(Flaw::UnclosedString) => "this string is never closed".to_owned(),
             TokenKind::Invalid(Flaw::StrayCharacter) => format!("the character {text:?} has no meaning in EXPRESS"),
             TokenKind::End => format!("expected {expected}, but the file ends"),
+            TokenKind::Keyword(_) if expected == "a name" || self.following.kind == Symbol::Colon.into() => {
+                format!("expected {expected}, found the reserved word `{text}`")
+            }
             _ => format!("expected {expected}, found `{text}`"),
         })
     }
@@ -273,16 +252,6 @@ impl<'a> Parser<'a> {
             let diagnostic = self.source.diagnose(Severity::Error, "syntax", error.span, error.message);
             self.errors.push(Diagnostic { schema: self.schema, declaration, ..diagnostic });
         }
-    }
-}
-
-fn category_of(opening: TokenKind) -> Category {
-    match opening {
-        TokenKind::Keyword(Keyword::Entity) => Category::Entity,
-        TokenKind::Keyword(Keyword::Type) => Category::Type,
-        TokenKind::Keyword(Keyword::Rule) => Category::Rule,
-        TokenKind::Keyword(Keyword::Function) => Category::Function,
-        _ => Category::Other,
     }
 }
 

@@ -125,6 +125,10 @@ impl Resolver<'_> {
             },
             Syntax::Call(name, arguments) => self.procedure_call(*name, arguments)?,
             Syntax::Repeat(repeat) => StatementKind::Repeat(Box::new(self.repeat(repeat))),
+            Syntax::Return(Some(_)) if !self.is_in_function() => {
+                let message = "only a function returns a value".to_owned();
+                return Err(self.mistake("misplaced-statement", statement.span, message));
+            }
             Syntax::Return(value) => StatementKind::Return(value.as_ref().map(|value| self.expression(value))),
             Syntax::Escape | Syntax::Skip if self.frame.open_loops == 0 => {
                 let message = "ESCAPE and SKIP belong inside a REPEAT".to_owned();
@@ -133,6 +137,10 @@ impl Resolver<'_> {
             Syntax::Escape => StatementKind::Escape,
             Syntax::Skip => StatementKind::Skip,
         })
+    }
+
+    fn is_in_function(&self) -> bool {
+        self.site.algorithm.is_some_and(|id| matches!(self.schema[id].kind, AlgorithmKind::Function { .. }))
     }
 
     fn check_target(&mut self, target: &Expression) -> Result<(), arcstr::ArcStr> {

@@ -27,6 +27,7 @@ impl<'a> Resolver<'a> {
         let original = match attribute.name.group.map(|_| self.attribute_named(owner, attribute.name)) {
             None => id,
             Some(Ok(redeclared)) => self.schema[redeclared].original,
+            Some(Err(_)) if self.is_orphan(owner) => return,
             Some(Err(message)) => return self.error("unknown-attribute", attribute.name.name.span, message),
         };
         let is_twin = |&other: &AttributeId| self.schema[other].name == name && self.schema[other].original == other;
@@ -55,29 +56,42 @@ impl<'a> Resolver<'a> {
                 .ok_or_else(|| format!("{} is not a supertype of {}", group.name, schema[entity].name))?,
         };
         let name = name.name.name;
-        schema.attribute_of(owner, name).ok_or_else(|| format!("{} has no attribute {name}", schema[owner].name))
+        schema.attribute_of(owner, name).ok_or_else(|| self.no_such_attribute(owner, name))
+    }
+
+    pub(super) fn no_such_attribute(&self, entity: EntityId, name: Name) -> String {
+        let known = self.schema.attributes_of(entity).map(|id| self.schema[id].name.as_str()).collect();
+        format!("{} has no attribute {name}{}", self.schema[entity].name, self.suggestion(name, known))
     }
 
     pub(super) fn resolve_attribute_types(&mut self) {
         self.for_each_attribute(|resolver, id, attribute| {
             resolver.schema[id].value_type = resolver.outline(&attribute.value_type);
             if let syntax::AttributeKind::Inverse(inverted) = attribute.kind {
-                match resolver.inverse(id, inverted) {
-                    Ok(kind) => resolver.schema[id].kind = kind,
-                    Err(message) => resolver.error("unknown-attribute", inverted.name.span, message),
-                }
+                resolver.resolve_inverse(id, inverted);
             }
         });
     }
 
-    fn inverse(&self, id: AttributeId, inverted: syntax::AttributeName) -> Result<AttributeKind, String> {
+    fn resolve_inverse(&mut self, id: AttributeId, inverted: syntax::AttributeName) {
         let value_type = &self.schema[id].value_type;
-        let element = self.schema.aggregate_type(value_type).map_or(value_type, |aggregate| &aggregate.element);
-        let Domain::Plain(&Type::Entity(entity)) = self.schema.domain(element) else {
-            return Err("an inverse attribute is an entity, or a SET or BAG of one".to_owned());
+        let aggregate = self.schema.aggregate_type(value_type).filter(|it| it.kind.is_unordered());
+        let entity = match self.schema.domain(aggregate.map_or(value_type, |aggregate| &aggregate.element)) {
+            Domain::Plain(&Type::Entity(entity)) => entity,
+            // An unknown type, which has been reported.
+            Domain::Plain(Type::Generic) => return,
+            _ => {
+                let message = "an inverse attribute is an entity, or a SET or BAG of one".to_owned();
+                return self.error("wrong-kind", self.schema[id].location.span, message);
+            }
         };
-        let attribute = self.schema[self.attribute_named(entity, inverted)?].original;
-        Ok(AttributeKind::Inverse { entity, attribute })
+        match self.attribute_named(entity, inverted) {
+            Ok(found) => {
+                self.schema[id].kind = AttributeKind::Inverse { entity, attribute: self.schema[found].original }
+            }
+            Err(_) if self.is_orphan(entity) => {}
+            Err(message) => self.error("unknown-attribute", inverted.name.span, message),
+        }
     }
 
     pub(super) fn resolve_attribute_bodies(&mut self) {

@@ -115,6 +115,8 @@ impl Resolver<'_> {
         let is_extensible = match (&self.schema[id].underlying, &self.schema[base].underlying) {
             (Underlying::Select(_), Underlying::Select(base)) => base.choices.extensible,
             (Underlying::Enumeration(_), Underlying::Enumeration(base)) => base.extensible,
+            // An unknown type or a cycle, which has been reported.
+            (_, Underlying::Type(Type::Generic)) => true,
             _ => false,
         };
         if !is_extensible {
@@ -216,7 +218,7 @@ fn aggregate_type(
     Type::Aggregate(Arc::new(AggregateType { kind, lower, upper, optional, unique, element }))
 }
 
-fn literal_bound(expression: &syntax::Expression) -> Option<Bound> {
+pub(super) fn literal_bound(expression: &syntax::Expression) -> Option<Bound> {
     match &expression.kind {
         syntax::ExpressionKind::Literal(Literal::Integer(bound)) => Some(Bound::Fixed(*bound)),
         syntax::ExpressionKind::Literal(Literal::Indeterminate) => Some(Bound::Unbounded),

@@ -13,7 +13,11 @@ impl Resolver<'_> {
                 for &name in &entity.supertypes {
                     let found = resolver.lookup(name.name);
                     let supertype = resolver.expect_entity(name, found);
-                    resolver.schema[id].supertypes.extend(supertype);
+                    match supertype {
+                        Some(supertype) if resolver.schema[id].supertypes.contains(&supertype) => {}
+                        Some(supertype) => resolver.schema[id].supertypes.push(supertype),
+                        None => drop(resolver.losses.orphans.insert(id)),
+                    }
                 }
             }
         });
@@ -43,6 +47,7 @@ impl Resolver<'_> {
             if below.contains(&supertype) {
                 let message = format!("the supertypes of {name} form a cycle through {}", self.schema[supertype].name);
                 self.error("cycle", span, message);
+                self.losses.orphans.insert(entity);
                 continue;
             }
             if below.len() <= SUPERTYPE_LIMIT {
@@ -122,7 +127,9 @@ impl Resolver<'_> {
         let entity = self.expect_entity(name, self.peek(name.name))?;
         if entity == supertype || !self.schema.is_a(entity, supertype) {
             let message = format!("{} is not a subtype of {}", name.name, self.schema[supertype].name);
-            self.report(Severity::Warning, "not-a-subtype", name.span, message);
+            if !self.is_orphan(entity) {
+                self.report(Severity::Warning, "not-a-subtype", name.span, message);
+            }
             return None;
         }
         Some(entity)
@@ -133,7 +140,10 @@ impl Resolver<'_> {
         for (position, rule) in entity.unique_rules.iter().enumerate() {
             let attributes = rule.attributes.iter().map(|&name| {
                 let found = self.attribute_named(id, name);
-                found.map_err(|message| self.mistake("unknown-attribute", name.name.span, message).to_string())
+                found.map_err(|message| match self.is_orphan(id) {
+                    true => message,
+                    false => self.mistake("unknown-attribute", name.name.span, message).to_string(),
+                })
             });
             let attributes = attributes.collect();
             let (label, location) = (label_or(rule.label, "ur", position), self.location(rule.span));
@@ -143,21 +153,10 @@ impl Resolver<'_> {
     }
 
     pub(super) fn domain_rules(&mut self, rules: &[syntax::DomainRule]) -> Vec<DomainRule> {
-        let mut resolved: Vec<DomainRule> = Vec::new();
-        for (position, rule) in rules.iter().enumerate() {
-            if let Some(label) = rule.label.filter(|label| resolved.iter().any(|earlier| earlier.label == label.name)) {
-                self.report(
-                    Severity::Warning,
-                    "duplicate-name",
-                    label.span,
-                    format!("the label {} is used twice", label.name),
-                );
-            }
-            resolved.push(DomainRule {
-                label: label_or(rule.label, "wr", position),
-                formula: self.formula(&rule.expression),
-            });
-        }
-        resolved
+        let resolve = |(position, rule): (usize, &syntax::DomainRule)| DomainRule {
+            label: label_or(rule.label, "wr", position),
+            formula: self.formula(&rule.expression),
+        };
+        rules.iter().enumerate().map(resolve).collect()
     }
 }

@@ -108,14 +108,12 @@ impl Resolver<'_> {
         match self.find_attribute(&base.static_type, name) {
             static_types::Found::One(declared) => ExpressionKind::Attribute { base, name, declared: Some(declared) },
             static_types::Found::Several => ExpressionKind::Attribute { base, name, declared: None },
+            static_types::Found::None if self.may_have_lost_attribute(&base.static_type, name) => {
+                ExpressionKind::Invalid(losses::lost(name))
+            }
             static_types::Found::None => {
                 let message = match base.static_type {
-                    Type::Entity(entity) => {
-                        let attributes =
-                            self.schema[entity].lineage.iter().flat_map(|&owner| &self.schema[owner].attributes);
-                        let hint = self.suggestion(name, attributes.map(|&id| self.schema[id].name.as_str()).collect());
-                        format!("{} has no attribute {name}{hint}", self.schema[entity].name)
-                    }
+                    Type::Entity(entity) => self.no_such_attribute(entity, name),
                     _ => format!("no entity has an attribute {name}"),
                 };
                 ExpressionKind::Invalid(self.mistake("unknown-attribute", span, message))

@@ -29,6 +29,10 @@ impl Resolver<'_> {
         let mut imports = Vec::new();
         for (index, source) in sources.iter().enumerate().rev() {
             self.site = Site { unit: UnitId::new(index), ..Site::default() };
+            self.losses.names.extend(&source.tree().lost_names);
+            if source.tree().has_lost_import {
+                self.lose_import(None);
+            }
             for import in &source.tree().imports {
                 let Identifier { name, span } = import.schema;
                 match ids.get(&name) {
@@ -36,7 +40,11 @@ impl Resolver<'_> {
                         self.schema[self.site.unit].imports.push(from);
                         imports.push((self.site.unit, from, import));
                     }
-                    None => self.error("unknown-schema", span, format!("the schema {name} was not found")),
+                    None => {
+                        let message = format!("the schema {name} was not found; name its file or folder with --schema");
+                        self.error("unknown-schema", span, message);
+                        self.lose_import(import.items.as_deref());
+                    }
                 }
             }
         }
@@ -48,9 +56,18 @@ impl Resolver<'_> {
         }
     }
 
+    fn lose_import(&mut self, items: Option<&[(Identifier, Identifier)]>) {
+        self.losses.has_lost_import = true;
+        match items {
+            Some(items) => self.losses.names.extend(items.iter().map(|(_, alias)| alias.name)),
+            None => drop(self.losses.open_units.insert(self.site.unit)),
+        }
+    }
+
     fn take(&mut self, unit: UnitId, from: UnitId, import: &syntax::Import) -> bool {
         let interface = if import.is_use { Interface::Used } else { Interface::Referenced };
-        let mut grew = false;
+        let open_units = &mut self.losses.open_units;
+        let mut grew = import.items.is_none() && open_units.contains(&from) && open_units.insert(unit);
         for (name, declaration) in self.offers(from, import) {
             match self.schema[unit].scope.entry(name) {
                 Entry::Vacant(entry) => drop(entry.insert((declaration, interface))),
@@ -89,13 +106,29 @@ impl Resolver<'_> {
         }
     }
 
+    fn missing_item(&mut self, from: UnitId, Identifier { name, span }: Identifier, alias: Name, severity: Severity) {
+        let is_lost = self.losses.names.contains(&name) || self.losses.open_units.contains(&from);
+        if !is_lost {
+            let foreign = &self.schema[from];
+            let mut hint = self.suggestion(name, foreign.scope.keys().map(Name::as_str).collect());
+            if foreign.source().is_bundled && !self.schema[self.site.unit].source().is_bundled {
+                hint += " (the bundled copy has only what the bundled modules need; name the whole one with --schema)";
+            }
+            self.report(severity, "unknown-name", span, format!("{} has no {name}{hint}", foreign.name));
+        }
+        if is_lost || severity == Severity::Error {
+            self.losses.names.insert(alias);
+            self.losses.has_lost_import = true;
+        }
+    }
+
     fn check_import(&mut self, from: UnitId, import: &syntax::Import) {
         let foreign = import.schema.name;
         // In an imported schema, such a fault matters only where an interfaced declaration needs the name.
         let severity = if self.site.unit == UnitId::GOVERNING { Severity::Error } else { Severity::Warning };
-        for (item, _) in import.items.iter().flatten() {
+        for (item, alias) in import.items.iter().flatten() {
             match self.schema[from].scope.get(&item.name) {
-                None => self.report(severity, "unknown-name", item.span, format!("{foreign} has no {}", item.name)),
+                None => self.missing_item(from, *item, alias.name, severity),
                 Some(&(declaration, _)) if !self.can_take(import, declaration) => {
                     let message = format!(
                         "{} cannot be imported this way: USE takes entities and types only, and no clause takes a rule",

@@ -8,8 +8,10 @@ mod entities;
 mod expressions;
 mod imports;
 mod interfaces;
+mod losses;
 mod names;
 mod static_types;
+mod well_formed;
 
 use std::sync::Arc;
 
@@ -50,6 +52,7 @@ pub(super) fn resolve(
     resolver.resolve_supertypes();
     resolver.resolve_underlying_types();
     resolver.settle_choices();
+    resolver.check_forms();
     resolver.declare_attributes();
     resolver.resolve_signatures();
     resolver.resolve_bodies();
@@ -93,6 +96,7 @@ struct Resolver<'a> {
     /// What each top-level declaration needs, for implicit interfaces.
     needs: FxHashMap<Declaration, Vec<Declaration>>,
     interfaced: FxHashSet<Declaration>,
+    losses: losses::Losses,
     faults: Vec<(Site, Diagnostic)>,
 }
 

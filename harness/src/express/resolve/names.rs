@@ -81,7 +81,7 @@ impl Resolver<'_> {
         found: Option<Declaration>,
         wanted: &str,
     ) -> Option<T> {
-        if found != Some(Declaration::Broken) {
+        if found.map_or(!self.may_be_lost(identifier.name), |found| found != Declaration::Broken) {
             let (code, message) = self.describe_misnaming(identifier.name, found, wanted);
             // Inside an algorithm it touches only the rules that call it.
             let severity = if self.site.algorithm.is_some() { Severity::Warning } else { Severity::Error };
@@ -93,8 +93,9 @@ impl Resolver<'_> {
     /// Reports a name in an expression or a statement that is unknown or of the wrong kind.
     pub(super) fn misnamed_operand(&mut self, identifier: Identifier, wanted: &str) -> arcstr::ArcStr {
         let found = self.peek(identifier.name);
-        if found == Some(Declaration::Broken) {
-            return format!("{} has a syntax error", identifier.name).into();
+        let in_orphan = matches!(self.frame.self_type, Some(Type::Entity(entity)) if self.is_orphan(entity));
+        if found.map_or(in_orphan || self.may_be_lost(identifier.name), |found| found == Declaration::Broken) {
+            return losses::lost(identifier.name);
         }
         let (code, message) = self.describe_misnaming(identifier.name, found, wanted);
         self.mistake(code, identifier.span, message)
@@ -104,11 +105,15 @@ impl Resolver<'_> {
         if found.is_some() {
             return ("wrong-kind", format!("{name} is not {wanted}"));
         }
+        if let Some(home) =
+            self.schema.units.iter().find(|it| matches!(it.scope.get(&name), Some((_, Interface::Local))))
+        {
+            return ("unknown-name", format!("{name} is declared in {}, but is not imported here", home.name));
+        }
         let mut known: Vec<&str> = self.schema[self.site.unit].scope.keys().map(Name::as_str).collect();
         known.extend(self.frame.bindings.iter().map(|(name, _)| name.as_str()));
         if let Some(Type::Entity(entity)) = self.frame.self_type {
-            let attributes = self.schema[entity].lineage.iter().flat_map(|&owner| &self.schema[owner].attributes);
-            known.extend(attributes.map(|&attribute| self.schema[attribute].name.as_str()));
+            known.extend(self.schema.attributes_of(entity).map(|attribute| self.schema[attribute].name.as_str()));
         }
         ("unknown-name", format!("{name} is neither declared nor imported here{}", self.suggestion(name, known)))
     }

@@ -1,0 +1,106 @@
+//! Going on after a syntax error, so that one mistake gives one error.
+
+use super::{Parser, SyntaxError, end_of};
+use crate::express::Name;
+use crate::express::lexer::Lexer;
+use crate::express::source::Span;
+use crate::express::syntax::{Category, Declaration, DeclarationKind, Identifier, Schema};
+use crate::express::token::{Keyword, Token, TokenKind};
+
+impl Parser<'_> {
+    /// Reports the error in the schema member that began with these two tokens, and moves to the next member.
+    pub(super) fn recover(&mut self, schema: &mut Schema, error: SyntaxError, [first, second]: [Token; 2]) {
+        let name = match (first.kind, second.kind) {
+            (TokenKind::Keyword(Keyword::Constant), _) => self.constant,
+            (TokenKind::Keyword(keyword), TokenKind::Identifier(name)) if end_of(keyword).is_some() => {
+                Some(Identifier { name, span: second.span })
+            }
+            _ => None,
+        };
+        let error = self.runaway_string().unwrap_or(error);
+        self.report(error, name.map(|it| it.name));
+        if let Some(name) = name.filter(|it| schema.declarations.last().is_none_or(|last| last.name.span != it.span)) {
+            schema.declarations.push(Declaration { name, kind: DeclarationKind::Broken(category_of(first.kind)) });
+        }
+        if self.token.span == first.span {
+            self.advance();
+        }
+        self.leave_algorithms();
+        while !self.at_member() {
+            self.advance();
+        }
+        schema.lost_names.extend(names_in(self.source.slice(first.span.to(self.previous))));
+        schema.has_lost_import |= matches!(first.kind, TokenKind::Keyword(Keyword::Use | Keyword::Reference));
+    }
+
+    /// A string that lacks its closing quote ends at the next string, and would turn the rest of the file inside out.
+    fn runaway_string(&mut self) -> Option<SyntaxError> {
+        let is_string = |span: &Span| self.source.slice(*span).starts_with('\'');
+        let mut strings = [self.previous, self.token.span].into_iter().filter(is_string);
+        let (start, length) = strings.find_map(|it| Some((it.start, self.source.slice(it).find(['\n', '\r'])?)))?;
+        let span = Span { start, end: start + length as u32 };
+        self.seek(span.end);
+        self.previous = span;
+        Some(SyntaxError { span, message: "this string is not closed on its line".to_owned() })
+    }
+
+    /// Moves past the end of each open algorithm, so that what it declares inside is not taken for the schema's own.
+    fn leave_algorithms(&mut self) {
+        let is_algorithm = |end| matches!(end, Keyword::EndFunction | Keyword::EndProcedure | Keyword::EndRule);
+        let mut depth = self.open_declarations.drain(..).filter(|&end| is_algorithm(end)).count();
+        let (start, previous) = (self.token.span.start, self.previous);
+        if start < self.unclosed_until {
+            return;
+        }
+        while depth > 0 {
+            let keyword = if let TokenKind::Keyword(keyword) = self.token.kind { Some(keyword) } else { None };
+            match keyword {
+                Some(end) if is_algorithm(end) => depth -= 1,
+                Some(Keyword::Function | Keyword::Procedure) if self.at_member() => depth += 1,
+                Some(Keyword::Entity | Keyword::Type | Keyword::Constant | Keyword::SubtypeConstraint) => {}
+                // The end is missing, so what was passed over is the schema's own after all.
+                _ if self.at_member() => {
+                    self.unclosed_until = self.token.span.start;
+                    self.seek(start);
+                    self.previous = previous;
+                    return;
+                }
+                _ => {}
+            }
+            self.advance();
+        }
+    }
+
+    /// Whether a member of a schema, or its end, starts here. A keyword that is misused as a name starts none.
+    fn at_member(&self) -> bool {
+        match (self.token.kind, self.following.kind) {
+            (TokenKind::End | TokenKind::Keyword(Keyword::EndSchema), _) => true,
+            (TokenKind::Keyword(Keyword::Use | Keyword::Reference), following) => following == Keyword::From.into(),
+            (TokenKind::Keyword(keyword), TokenKind::Identifier(_)) => {
+                keyword == Keyword::Schema || end_of(keyword).is_some()
+            }
+            _ => false,
+        }
+    }
+
+    fn seek(&mut self, offset: u32) {
+        self.lexer.seek(offset as usize);
+        (self.token, self.following) = (self.lexer.next_token(), self.lexer.next_token());
+    }
+}
+
+fn names_in(text: &str) -> impl Iterator<Item = Name> {
+    let mut lexer = Lexer::new(text);
+    let kinds = std::iter::repeat_with(move || lexer.next_token().kind).take_while(|&kind| kind != TokenKind::End);
+    kinds.filter_map(|kind| if let TokenKind::Identifier(name) = kind { Some(name) } else { None })
+}
+
+fn category_of(opening: TokenKind) -> Category {
+    match opening {
+        TokenKind::Keyword(Keyword::Entity) => Category::Entity,
+        TokenKind::Keyword(Keyword::Type) => Category::Type,
+        TokenKind::Keyword(Keyword::Rule) => Category::Rule,
+        TokenKind::Keyword(Keyword::Function) => Category::Function,
+        _ => Category::Other,
+    }
+}

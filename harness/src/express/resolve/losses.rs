@@ -1,0 +1,41 @@
+//! What an error has put out of sight. A name that may lie there is not reported again as unknown.
+
+use super::*;
+
+#[derive(Default)]
+pub(super) struct Losses {
+    /// The names in text that has a syntax error, and those imported from a schema that was not found.
+    pub names: FxHashSet<Name>,
+    /// The schemas that import the whole of one that was not found, directly or not.
+    pub open_units: FxHashSet<UnitId>,
+    /// Whether any import was lost, and with it attributes and enumeration items that nobody knows.
+    pub has_lost_import: bool,
+    /// The entities with a supertype that is unknown, or that closes a cycle.
+    pub orphans: FxHashSet<EntityId>,
+}
+
+impl Resolver<'_> {
+    /// Whether a declaration with this name may be among the losses.
+    pub(super) fn may_be_lost(&self, name: Name) -> bool {
+        self.losses.names.contains(&name) || self.losses.open_units.contains(&self.site.unit)
+    }
+
+    /// Whether `entity` may have supertypes, and so attributes, that are not known.
+    pub(super) fn is_orphan(&self, entity: EntityId) -> bool {
+        let orphans = &self.losses.orphans;
+        !orphans.is_empty() && self.schema[entity].lineage.iter().any(|ancestor| orphans.contains(ancestor))
+    }
+
+    pub(super) fn may_have_lost_attribute(&self, owner: &Type, name: Name) -> bool {
+        self.losses.names.contains(&name)
+            || match owner {
+                Type::Entity(entity) => self.is_orphan(*entity),
+                _ => self.losses.has_lost_import,
+            }
+    }
+}
+
+/// Why an expression that needs a lost name stays unevaluated.
+pub(super) fn lost(name: Name) -> arcstr::ArcStr {
+    arcstr::format!("{name} was lost to an error in the schema")
+}

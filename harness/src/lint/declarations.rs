@@ -1,0 +1,109 @@
+//! Declarations that break a rule of EXPRESS, but whose meaning is plain enough for the schema to stay usable.
+
+use rustc_hash::FxHashSet;
+
+use super::checker::Checker;
+use super::typing::compatibility::{Sort, admits, are_compatible, can_refer_to};
+use crate::express::*;
+
+pub(super) fn check(checker: &Checker) {
+    let schema = checker.schema;
+    for id in checker.entities().flat_map(|entity| &schema[entity].attributes).copied() {
+        let attribute = &schema[id];
+        let inherited = schema.attributes_of(attribute.owner).filter(|&other| schema[other].owner != attribute.owner);
+        if attribute.original != id {
+            let redeclared = inherited.filter(|&other| schema[other].original == attribute.original);
+            let fault =
+                redeclared.into_iter().find_map(|other| Some((other, widening(checker, attribute, &schema[other])?)));
+            if let Some((other, fault)) = fault {
+                let message = format!("this does not specialize {}: {fault}", schema.attribute_path(other));
+                checker.warn("bad-redeclaration", attribute.location, message);
+            }
+        } else if let Some(other) = inherited.into_iter().find(|&other| schema[other].name == attribute.name) {
+            let (name, owner) = (attribute.name, schema[schema[other].owner].name);
+            let message = format!("{name} is inherited from {owner}; to redeclare it, write SELF\\{owner}.{name}");
+            checker.warn("hidden-attribute", attribute.location, message);
+        }
+        check_inverse(checker, attribute);
+    }
+    checker.defined_types().for_each(|id| check_members(checker, &schema[id]));
+}
+
+fn check_inverse(checker: &Checker, inverse: &Attribute) {
+    let schema = checker.schema;
+    let AttributeKind::Inverse { entity, attribute } = inverse.kind else { return };
+    let meant = schema.attributes_of(entity).filter(|&id| schema[id].original == attribute).last().unwrap_or(attribute);
+    let fault = if !schema[attribute].is_explicit() {
+        "is not an explicit attribute".to_owned()
+    } else if !can_refer_to(schema, &schema[meant].value_type, &Type::Entity(inverse.owner)) {
+        format!("cannot refer to a {}", schema[inverse.owner].name)
+    } else {
+        return;
+    };
+    checker.warn("bad-inverse", inverse.location, format!("{} {fault}", schema.attribute_path(meant)));
+}
+
+fn check_members(checker: &Checker, defined: &DefinedType) {
+    let Underlying::Select(select) = &defined.underlying else { return };
+    let mut seen = FxHashSet::default();
+    for member in select.choices.listed.iter().filter(|&member| !seen.insert(member)) {
+        let name = match *member {
+            NamedType::Entity(entity) => checker.schema[entity].name,
+            NamedType::Defined(other) => checker.schema[other].name,
+        };
+        checker.warn("duplicate-name", defined.location, format!("the member {name} is given twice"));
+    }
+}
+
+/// How a redeclaration allows more than the inherited declaration does (9.2.3.4).
+fn widening(checker: &Checker, attribute: &Attribute, inherited: &Attribute) -> Option<String> {
+    match (&attribute.kind, &inherited.kind) {
+        (AttributeKind::Explicit { optional: true }, AttributeKind::Explicit { optional: false }) => {
+            Some("a mandatory attribute cannot become OPTIONAL".to_owned())
+        }
+        (AttributeKind::Explicit { .. }, AttributeKind::Derived(_) | AttributeKind::Inverse { .. }) => {
+            Some("a derived or inverse attribute cannot become explicit".to_owned())
+        }
+        _ if specializes(checker.schema, &attribute.value_type, &inherited.value_type, 0) => None,
+        _ => {
+            let [narrow, wide] = [attribute, inherited].map(|it| checker.type_name(&it.value_type));
+            Some(format!("{narrow} has values that {wide} lacks"))
+        }
+    }
+}
+
+/// 9.2.7, but two defined types over one simple type pass for each other.
+fn specializes(schema: &Schema, narrow: &Type, wide: &Type, depth: usize) -> bool {
+    const DEPTH_LIMIT: usize = 3;
+    let inner = |narrow: &Type, wide: &Type| depth == DEPTH_LIMIT || specializes(schema, narrow, wide, depth + 1);
+    match (schema.domain(narrow), schema.domain(wide)) {
+        (Domain::Select(narrow, _), Domain::Select(wide, _)) if narrow == wide => true,
+        (Domain::Select(_, select), _) => {
+            let entities = select.entities.iter().map(|&entity| Type::Entity(entity));
+            entities.chain(select.types.iter().map(|&id| Type::Defined(id))).all(|member| inner(&member, wide))
+        }
+        (Domain::Plain(&Type::Entity(entity)), _) => admits(
+            schema,
+            wide,
+            |sort| matches!(sort, Sort::Entity(supertype) if supertype.is_none_or(|supertype| schema.is_a(entity, supertype))),
+        ),
+        (Domain::Plain(Type::Aggregate(narrow)), Domain::Plain(Type::Aggregate(wide))) => {
+            keeps_shape(narrow, wide) && inner(&narrow.element, &wide.element)
+        }
+        (Domain::Plain(Type::Real | Type::Number), Domain::Plain(Type::Integer))
+        | (Domain::Plain(Type::Logical), Domain::Plain(Type::Boolean)) => false,
+        _ => are_compatible(schema, narrow, wide),
+    }
+}
+
+fn keeps_shape(narrow: &AggregateType, wide: &AggregateType) -> bool {
+    let keeps_kind = narrow.kind == wide.kind
+        || matches!((narrow.kind, wide.kind), (AggregateKind::Set, AggregateKind::Bag) | (_, AggregateKind::Any));
+    let keeps_lower = narrow.lower.fixed().zip(wide.lower.fixed()).is_none_or(|(narrow, wide)| narrow >= wide);
+    let keeps_upper = match (&narrow.upper, &wide.upper) {
+        (Bound::Fixed(narrow), Bound::Fixed(wide)) => narrow <= wide,
+        (Bound::Unbounded, Bound::Fixed(_)) => false,
+        _ => true,
+    };
+    keeps_kind && keeps_lower && keeps_upper
+}

@@ -1,0 +1,121 @@
+//! Entities of which no population can hold an instance.
+
+use super::checker::{Checker, is_own};
+use super::typing::compatibility::{are_compatible, exclusion};
+use crate::express::*;
+
+/// How many levels of aggregates are searched for a type without values.
+const DEPTH_LIMIT: usize = 4;
+
+/// Why an entity, and so each of its subtypes, can have no instance.
+#[derive(Clone)]
+struct Obstacle {
+    code: &'static str,
+    location: Location,
+    reason: String,
+}
+
+pub(super) fn check(checker: &Checker) {
+    let schema = checker.schema;
+    let mut search = Search { checker, obstacles: vec![None; schema.entities.len()] };
+    let mut entities: Vec<_> = checker.entities().collect();
+    entities.sort_by_key(|&entity| schema[entity].lineage.len());
+    for &entity in &entities {
+        search.block(entity, Search::own_obstacle);
+    }
+    // An entity that needs a blocked one is blocked too. A cycle of needs is no obstacle: instances may form one.
+    while entities.iter().fold(false, |grew, &entity| search.block(entity, Search::unmet_need) | grew) {}
+    for (entity, obstacle) in schema.entities.iter().zip(search.obstacles) {
+        if let Some(Obstacle { code, location, reason }) = obstacle {
+            checker.warn(code, location, format!("{} cannot be instantiated: {reason}", entity.name));
+        }
+    }
+}
+
+struct Search<'a> {
+    checker: &'a Checker<'a>,
+    /// By entity. A subtype of a blocked entity has none of its own.
+    obstacles: Vec<Option<Obstacle>>,
+}
+
+impl Search<'_> {
+    /// Returns whether the entity is newly blocked.
+    fn block(&mut self, entity: EntityId, find: fn(&Self, EntityId) -> Option<Obstacle>) -> bool {
+        let found = if self.is_blocked(entity) { None } else { find(self, entity) };
+        found.map(|obstacle| self.obstacles[entity.index()] = Some(obstacle)).is_some()
+    }
+
+    fn is_blocked(&self, entity: EntityId) -> bool {
+        self.checker.schema[entity].lineage.iter().any(|ancestor| self.obstacles[ancestor.index()].is_some())
+    }
+
+    fn own_obstacle(&self, id: EntityId) -> Option<Obstacle> {
+        let (schema, entity) = (self.checker.schema, &self.checker.schema[id]);
+        let reason = if let Some(names) = exclusion(schema, id, id) {
+            let [supertype, one, other] = names.map(|it| schema[it].name);
+            format!("it is both a {one} and a {other}, which a ONEOF on {supertype} forbids")
+        } else if entity.is_abstract && entity.subtypes.is_empty() && self.checker.stands_alone() {
+            "it is abstract, and this schema has no subtype of it".to_owned()
+        } else {
+            self.conflicting_redeclarations(id)?
+        };
+        Some(Obstacle { code: "not-instantiable", location: entity.location, reason })
+    }
+
+    fn conflicting_redeclarations(&self, entity: EntityId) -> Option<String> {
+        let schema = self.checker.schema;
+        if schema[entity].supertypes.len() < 2 {
+            return None;
+        }
+        schema[schema.layout(&[entity])].slots.iter().find_map(|slot| {
+            let (&first, others) = slot.declarations.split_first()?;
+            let other = others
+                .iter()
+                .find(|&&it| !are_compatible(schema, &schema[first].value_type, &schema[it].value_type))?;
+            Some(format!("no value suits both {} and {}", schema.attribute_path(first), schema.attribute_path(*other)))
+        })
+    }
+
+    /// A mandatory attribute of its own whose type has no value.
+    fn unmet_need(&self, entity: EntityId) -> Option<Obstacle> {
+        let schema = self.checker.schema;
+        schema[entity].attributes.iter().find_map(|&id| {
+            let attribute = &schema[id];
+            let is_mandatory = !attribute.is_optional() && !matches!(attribute.kind, AttributeKind::Derived(_));
+            let (code, lack) = is_mandatory.then(|| self.lack_of_values(&attribute.value_type, DEPTH_LIMIT))??;
+            Some(Obstacle { code, location: attribute.location, reason: format!("{} needs a {lack}", attribute.name) })
+        })
+    }
+
+    fn lack_of_values(&self, value_type: &Type, depth: usize) -> Option<(&'static str, String)> {
+        let schema = self.checker.schema;
+        let is_blocked = |&entity: &EntityId| is_own(schema[entity].location) && self.is_blocked(entity);
+        let blocked = |name| ("not-instantiable", format!("{name}, of which there can be no instance"));
+        let empty = |id: DefinedTypeId| {
+            ("empty-type", format!("{}, which is empty until a schema extends it", schema[id].name))
+        };
+        match schema.domain(value_type) {
+            Domain::Plain(Type::Entity(entity)) => is_blocked(entity).then(|| blocked(schema[*entity].name)),
+            Domain::Plain(Type::Aggregate(aggregate)) => {
+                let needs_members = aggregate.kind == AggregateKind::Array || aggregate.lower.fixed() > Some(0);
+                (needs_members && !aggregate.optional)
+                    .then(|| self.lack_of_values(&aggregate.element, depth.checked_sub(1)?))?
+            }
+            Domain::Plain(_) => None,
+            Domain::Enumeration(id, enumeration) => {
+                (enumeration.items.is_empty() && !self.is_extended(id)).then(|| empty(id))
+            }
+            Domain::Select(id, select) => {
+                let is_extended = || select.nested.iter().chain([&id]).any(|&it| self.is_extended(it));
+                let lacks_values = select.types.is_empty() && select.entities.iter().all(is_blocked) && !is_extended();
+                lacks_values.then(|| if select.entities.is_empty() { empty(id) } else { blocked(schema[id].name) })
+            }
+        }
+    }
+
+    /// Whether another of the linted schemas extends it.
+    fn is_extended(&self, id: DefinedTypeId) -> bool {
+        let schema = self.checker.schema;
+        self.checker.targets.extenders(schema[id].name).any(|extender| extender != schema.name)
+    }
+}
