@@ -11,7 +11,9 @@ use super::walk::SortedLinks;
 use super::write::{Writing, verify};
 use super::{Advice, Clause, Coverage, Mapping};
 use crate::population::{InstanceId, Population};
-use crate::validate::{Conformance, Finding, FindingKind, Unevaluated, ValidateOptions, validate_population};
+use crate::validate::{
+    Conformance, Finding, FindingKind, Unevaluated, ValidateOptions, Validation, validate_document, validate_population,
+};
 
 /// What a file is at the other level of its module.
 #[derive(Debug)]
@@ -79,7 +81,7 @@ impl Mapping {
         let describe = |(object, gap): &(InstanceId, Gap)| finding(arm, *object, gap);
         let mut mapped = self.refusal(arm, writing.gaps.iter().map(describe).collect());
         if mapped.findings.is_empty() {
-            let validation = validate_population(&writing.population, &ValidateOptions::default());
+            let validation = validate_as_file(&writing.population);
             mapped.findings = validation.findings.into_iter().map(|broken| blame(arm, &writing, broken)).collect();
             mapped.unevaluated = validation.unevaluated;
         }
@@ -183,6 +185,20 @@ fn finding(objects: &Population, object: InstanceId, gap: &Gap) -> Finding {
         instance: Some(objects[object].name),
         rule: Some(gap.attribute.map_or_else(|| kind.clone(), |attribute| objects.schema.attribute_path(attribute))),
         ..Finding::new(FindingKind::Mapping, format!("{kind}: {}", gap.message))
+    }
+}
+
+/// Only binding checks types, bounds and combinations of entities, so the population is written and read again.
+fn validate_as_file(population: &Population) -> Validation {
+    let options = ValidateOptions::default();
+    match crate::part21::read(population.to_draft().write().into_bytes()) {
+        Ok(document) => validate_document(&document, Arc::clone(&population.schema), &options).0,
+        Err(limit) => {
+            let mut validation = validate_population(population, &options);
+            let reason = format!("the result could not be read again: {limit}");
+            validation.unevaluated.push(Unevaluated { constraint: None, instance: None, reason });
+            validation
+        }
     }
 }
 

@@ -113,6 +113,8 @@ pub(super) struct AttributeMapping {
     pub write: Option<Path>,
     /// Each value of a single-valued attribute gives an object of its own.
     pub splits: bool,
+    /// An instance that is no ARM object at all is left out without a finding.
+    pub skips_unread: bool,
     /// The MIM value that stands for no value.
     pub absent: Option<Value>,
     /// The ARM value where the path leads to none.

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::model::KnownSubtype;
 use super::values::{self, member_type};
-use crate::express::{self, Domain, EntityId, LayoutId, Logical, Schema, Type};
+use crate::express::{self, Access, AttributeKind, Domain, EntityId, LayoutId, Logical, NamedType, Schema, Type};
 use crate::part21::{Document, Keyword, Parameter, Record};
 use crate::population::{Instance, InstanceId, Population, Tag, Value};
 
@@ -18,6 +18,8 @@ struct Shape {
     layout: LayoutId,
     /// For each part of the record, the slot of each of its leading parameters.
     slots: Vec<Vec<Option<usize>>>,
+    /// The slots that the file's own entity derives as the instance itself, and so writes as `*`.
+    own: Vec<usize>,
 }
 
 struct Projector<'a> {
@@ -70,7 +72,29 @@ impl Projector<'_> {
             Some((schema, entity, _)) => self.slots_of(schema, entity, record.is_complex(), layout),
             None => Vec::new(),
         });
-        Shape { layout, slots: slots.collect() }
+        Shape { layout, slots: slots.collect(), own: self.slots_derived_as_self(record, layout) }
+    }
+
+    fn slots_derived_as_self(&self, record: &Record<'_>, layout: LayoutId) -> Vec<usize> {
+        let Some(host) = self.host else { return Vec::new() };
+        let entities = record.parts().filter_map(|part| host.entity_named(self.document.keyword(part.keyword())));
+        let members = host[host.layout(&entities.collect::<Vec<_>>())].members.iter();
+        let is_self = |access| match access {
+            Access::Derived(attribute) => matches!(&host[attribute].kind,
+                AttributeKind::Derived(formula) if host.text(formula.expression.location).eq_ignore_ascii_case("SELF")),
+            _ => false,
+        };
+        members
+            .filter(|member| is_self(member.access))
+            .filter_map(|member| self.slot_for(host, &host[member.original], layout))
+            .collect()
+    }
+
+    fn slot_for(&self, schema: &Schema, attribute: &express::Attribute, layout: LayoutId) -> Option<usize> {
+        let own = self.schema.attribute_of(self.counterpart(schema, attribute.owner)?, attribute.name)?;
+        self.schema[layout]
+            .slot_of(self.schema[own].original)
+            .filter(|&slot| !self.schema[layout].slots[slot].is_derived)
     }
 
     /// The entity of a keyword and its schema, and whether it is that very entity rather than a supertype.
@@ -91,11 +115,10 @@ impl Projector<'_> {
 
     fn slots_of(&self, schema: &Schema, entity: EntityId, is_part: bool, layout: LayoutId) -> Vec<Option<usize>> {
         let written = schema[schema.layout(&[entity])].slots.iter().map(|slot| &schema[slot.attribute]);
-        let slot_for = |attribute: &express::Attribute| {
-            let own = self.schema.attribute_of(self.counterpart(schema, attribute.owner)?, attribute.name)?;
-            self.schema[layout].slot_of(self.schema[own].original)
-        };
-        written.filter(|attribute| !is_part || attribute.owner == entity).map(slot_for).collect()
+        written
+            .filter(|attribute| !is_part || attribute.owner == entity)
+            .map(|attribute| self.slot_for(schema, attribute, layout))
+            .collect()
     }
 
     fn instance(&mut self, id: InstanceId, shape: &Shape) -> Instance {
@@ -109,6 +132,7 @@ impl Projector<'_> {
                 }
             }
         }
+        shape.own.iter().for_each(|&slot| values[slot] = Value::Instance(id));
         Instance::new(record.name(), shape.layout, values)
     }
 
@@ -177,21 +201,29 @@ impl Projector<'_> {
     fn read_as(&mut self, id: InstanceId, entity: EntityId) -> Option<Instance> {
         let layout = self.schema.layout(&[entity]);
         let slots = &self.schema[layout].slots;
-        self.document.record(id.index()).parts().next().filter(|_| !self.document.record(id.index()).is_complex())?;
-        let instance = self.instance(id, &Shape { layout, slots: vec![(0..slots.len()).map(Some).collect()] });
+        let record = self.document.record(id.index());
+        if record.is_complex() || record.is_damaged() {
+            return None;
+        }
+        let instance =
+            self.instance(id, &Shape { layout, slots: vec![(0..slots.len()).map(Some).collect()], own: Vec::new() });
         let is_whole =
             slots.iter().zip(&instance.values).all(|(slot, value)| value.exists() || slot.optional || slot.is_derived);
         is_whole.then_some(instance)
     }
 }
 
-/// The one entity that an attribute can refer to, if there is just one.
+/// The one entity that an attribute can refer to, if there is just one that can have instances of its own.
 fn sole_entity(schema: &Schema, declared: &Type) -> Option<EntityId> {
+    let is_concrete = |entity: &EntityId| !schema[*entity].is_abstract;
     match schema.domain(member_type(schema, declared)) {
-        Domain::Plain(Type::Entity(entity)) => Some(*entity),
+        Domain::Plain(Type::Entity(entity)) => Some(*entity).filter(is_concrete),
         Domain::Select(_, select) if !select.choices.extensible => {
-            let mut visible = select.entities.iter().filter(|&&entity| schema[entity].interface.is_visible());
-            visible.next().copied().filter(|_| visible.next().is_none())
+            let is_abstract = |member: &&NamedType| matches!(member, NamedType::Entity(entity) if !is_concrete(entity));
+            match select.choices.listed.iter().filter(|member| !is_abstract(member)).collect::<Vec<_>>()[..] {
+                [&NamedType::Entity(entity)] => Some(entity).filter(|&entity| schema[entity].interface.is_visible()),
+                _ => None,
+            }
         }
         _ => None,
     }

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::express::{AggregateKind, DefinedTypeId, Domain, Layout, Logical, Schema, Slot, Type};
+use crate::express::{AggregateKind, DefinedTypeId, Domain, Layout, Logical, Schema, Slot, Type, Width};
 use crate::population::{Aggregate, Tag, Value};
 
 /// The value as one of the type `wanted` of `schema`. An instance is no simple value.
@@ -15,6 +15,7 @@ pub(super) fn convert(value: &Value, schema: &Schema, wanted: &Type, choice: Opt
             return members.find_map(|&member| convert(value, schema, &Type::Defined(member), None));
         }
         (Domain::Enumeration(_, choices), Value::Enumeration(item, _)) if choices.items.contains(item) => value.clone(),
+        (Domain::Plain(Type::String(Some(width))), Value::String(text, _)) if !has_width(text, width) => return None,
         (Domain::Plain(Type::Integer), _) => Value::from(value.as_integer()?),
         (Domain::Plain(Type::Real | Type::Number), _) => Value::from(value.as_number()?),
         (Domain::Plain(Type::Boolean), Value::Logical(Logical::True | Logical::False, _))
@@ -40,6 +41,11 @@ pub(super) fn aggregate(schema: &Schema, declared: &Type, items: Vec<Value>) -> 
     aggregate.upper = aggregate_type.upper.fixed();
     aggregate.tag = tag_of(declared);
     aggregate.into()
+}
+
+fn has_width(text: &str, declared: &Width) -> bool {
+    let length = text.chars().count() as i64;
+    declared.width.fixed().is_none_or(|width| length == width || (length < width && !declared.fixed))
 }
 
 fn tag_of(declared: &Type) -> Tag {

@@ -4,6 +4,8 @@
 
 mod cases;
 mod exchange_files;
+mod long_forms;
+mod mapping;
 #[path = "../product/support.rs"]
 #[allow(dead_code, reason = "shared with the product tests, which use all of it")]
 mod support;
@@ -15,7 +17,12 @@ use libtest_mimic::{Arguments, Trial};
 /// A test's name, and its body, which gets the data folder. Each topic's file lists its own in `TESTS`.
 type Test = (&'static str, fn(&Path));
 
-const TOPICS: &[(&str, &[Test])] = &[("exchange_files", exchange_files::TESTS), ("cases", cases::TESTS)];
+const TOPICS: &[(&str, &[Test])] = &[
+    ("exchange_files", exchange_files::TESTS),
+    ("cases", cases::TESTS),
+    ("long_forms", long_forms::TESTS),
+    ("mapping", mapping::TESTS),
+];
 
 fn main() -> std::process::ExitCode {
     let data = data_folder();

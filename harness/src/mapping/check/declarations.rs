@@ -1,6 +1,6 @@
 //! The statements that settle what the standard leaves open, and those for advice and views.
 
-use super::clauses::spells;
+use super::heading::has_choice;
 use super::kinds::{Kinds, Spot};
 use super::path::{End, PathChecker};
 use super::{Checker, names};
@@ -64,10 +64,7 @@ impl Checker<'_> {
             let message = format!("{} cannot hold {}", mim.attribute_path(attribute), reached.describe(mim));
             return Err(place.fault("mapping-type", message));
         }
-        let is_distinct = match statement.field("distinct") {
-            Some((place, value)) if !spells(value, &["yes"]) => return Err(place.syntax("write `distinct: yes`")),
-            field => field.is_some(),
-        };
+        let is_distinct = has_choice(statement, "distinct", "yes")?;
         self.mapping.fillers.push(Filler { entity, attribute, source, is_distinct, file: place.file });
         Ok(())
     }

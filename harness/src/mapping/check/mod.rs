@@ -1,9 +1,11 @@
 //! Checks the statements of a module's mapping, and of those that it imports, against its two schemas.
 
+mod attributes;
 mod clauses;
 mod completeness;
 mod declarations;
 mod groups;
+mod heading;
 mod kinds;
 mod names;
 mod path;
@@ -43,7 +45,7 @@ pub(super) fn check(
     let mut checker = Checker { arm, mim, mapping, own_file, places: Vec::new(), remarks: Vec::new() };
     let mut statements = checker.write_out_short_forms(files);
     // An attribute's path starts at its entity's MIM element, and is checked against that of its target.
-    statements.sort_by_key(|(_, statement)| !clauses::maps_entity(statement));
+    statements.sort_by_key(|(_, statement)| !heading::maps_entity(statement));
     for (part, statement) in &statements {
         let outcome = match keyword(statement) {
             Some(keyword) => checker.declaration(keyword, statement),
@@ -90,7 +92,7 @@ impl Checker<'_> {
 
     fn refuse(&mut self, statement: &Statement<'_>, mut fault: Fault) {
         let is_imported = statement.place.file != self.own_file;
-        let subject = clauses::subject(statement).filter(|_| keyword(statement).is_none());
+        let subject = heading::subject(statement).filter(|_| keyword(statement).is_none());
         let declaration = subject.map(|word| crate::express::name(word.text));
         // A module may import only a part of another.
         let severity = match subject {

@@ -122,7 +122,10 @@ impl<'a> PathChecker<'a> {
         if let NamedType::Defined(wanted) = name
             && !matches!(schema.domain_of(wanted), Domain::Select(..))
         {
-            let is_known = |known: &NamedType| matches!(known, NamedType::Defined(known) if schema.type_chain(*known).any(|step| step == wanted));
+            let is_known = |known: &NamedType| match *known {
+                NamedType::Defined(known) => schema.type_chain(known).any(|step| step == wanted),
+                NamedType::Entity(_) => false,
+            };
             if !spot.names.iter().any(is_known) {
                 trace.steps.push(Step::Typed(wanted));
             }

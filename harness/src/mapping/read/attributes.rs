@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::recognise::Found;
 use super::{Gap, Object};
-use crate::express::{AggregateKind, Domain, LayoutId, NamedType, Slot, Type};
+use crate::express::{AggregateKind, Domain, LayoutId, NamedType, Schema, Slot, Type};
 use crate::mapping::Mapping;
 use crate::mapping::model::{AttributeMapping, Route};
 use crate::mapping::slots::SlotClauses;
@@ -73,6 +73,10 @@ impl Reader<'_> {
                 .map(|&at| self.search(object, slot, clauses, Some(at), false).pop().unwrap_or_default())
                 .collect(),
         };
+        if let Some(complaint) = size_complaint(arm, declared, members.len()) {
+            let message = format!("{} {complaint}", arm[slot.attribute].name);
+            object.gaps.push(Gap { attribute: Some(slot.attribute), message });
+        }
         match members.iter().any(Value::exists) || (!slot.optional && self.may_be_empty(slot)) {
             true => values::aggregate(arm, declared, members),
             false => Value::Indeterminate,
@@ -138,7 +142,9 @@ impl Reader<'_> {
         let mut unconfirmed = Vec::new();
         let mut arrive = |end: &Value, way: &[Passed]| {
             let Some((value, layout)) = resolve(mapping, found, clause, search, end) else {
-                return search.strays.push((end.clone(), clause));
+                let is_skipped =
+                    clause.skips_unread && end.as_instance().is_some_and(|id| found.at(id).next().is_none());
+                return search.strays.extend((!is_skipped).then(|| (end.clone(), clause)));
             };
             if !repeats && search.has(end) {
                 return;
@@ -151,8 +157,11 @@ impl Reader<'_> {
                     && other.is_for(&mapping.arm, &value, layout.map(|id| &mapping.arm[id]))
             };
             unconfirmed.extend(search.clauses.governing.iter().find(is_for_value).map(|other| (*other, end.clone())));
-            trail.push(Passed::Clause(mapping.clauses[clause.clause].mark));
-            trail.extend_from_slice(covering(way, clause, end));
+            // A value too many is reported and not kept, so nothing covers it.
+            if search.takes_several || search.values.is_empty() {
+                trail.push(Passed::Clause(mapping.clauses[clause.clause].mark));
+                trail.extend_from_slice(covering(way, clause, end));
+            }
             search.add(value, end);
         };
         match &clause.route {
@@ -201,7 +210,7 @@ impl Reader<'_> {
         // With a clause for each kind of target, the general one says best what is missing.
         let mut clauses = search.clauses.governing.iter().rev().filter(|clause| clause.position == search.position);
         let stop = clauses.find_map(|clause| self.stop(clause, search.anchor, None));
-        search.complaints.push(format!("has no value: {}", stop.unwrap_or_else(|| "no path gives one".to_owned())));
+        search.complaints.push(format!("has no value: {}", stop.unwrap_or_else(|| "no path leads to one".to_owned())));
     }
 
     fn stray_complaint(&mut self, search: &Search<'_>, strays: &[(Value, &AttributeMapping)]) -> String {
@@ -237,6 +246,16 @@ impl Reader<'_> {
         let shown = values.take(LISTED_VALUES).map(|value| self.walker.population.show(value));
         shown.chain(more).collect::<Vec<_>>().join(", ")
     }
+}
+
+/// No member at all is told apart elsewhere, with where the path stopped.
+fn size_complaint(arm: &Schema, declared: &Type, size: usize) -> Option<String> {
+    let aggregate = arm.aggregate_type(declared)?;
+    let (lower, upper) = (aggregate.lower.fixed()?, aggregate.upper.fixed().unwrap_or(i64::MAX));
+    let length = upper.saturating_sub(lower).saturating_add(1);
+    let sizes = if aggregate.kind == AggregateKind::Array { length..=length } else { lower..=upper };
+    (size > 0 && !sizes.contains(&(size as i64)))
+        .then(|| format!("is {}, but the paths lead to {size} values", arm.describe(declared)))
 }
 
 /// The ARM value that the end of a path stands for, with its layout if it is an object.

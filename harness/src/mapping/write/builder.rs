@@ -151,7 +151,7 @@ impl Builder {
                     }
                 }
                 Change::Linked(target, attribute) => {
-                    drop(self.users.0.get_mut(&(target, attribute)).and_then(Vec::pop))
+                    self.users.0.entry((target, attribute)).or_default().pop();
                 }
             }
         }

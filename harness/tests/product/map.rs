@@ -1,0 +1,141 @@
+//! `stepconform map`, as a user runs it.
+
+use serde_json::json;
+
+use crate::support::Folder;
+
+fn file(schema: &str, data: &str) -> String {
+    format!(
+        "ISO-10303-21;\nHEADER;FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('{schema}'));\
+         ENDSEC;\nDATA;\n{data}\nENDSEC;END-ISO-10303-21;"
+    )
+}
+
+fn folder_with(schema: &str, data: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("in.stp", file(schema, data));
+    folder
+}
+
+const CLASS: &str =
+    "#3=EXTERNAL_CLASS_LIBRARY(IDENTIFIER('rdl'));#7=EXTERNALLY_DEFINED_CLASS('pump',$,IDENTIFIER(''),#3);
+#9=ID_ATTRIBUTE('P-1',#7);";
+
+/// As an exporter writes it: a wheel twice in an axle, and the axle twice in a cart.
+const CART: &str = r#"#1=APPLICATION_CONTEXT('');#2=DESIGN_CONTEXT('',#1,'design');#3=MECHANICAL_CONTEXT('',#1,'');
+#10=PRODUCT('cart','',$,(#3));#11=PRODUCT_DEFINITION_FORMATION('',$,#10);#12=PRODUCT_DEFINITION('',$,#11,#2);
+#20=PRODUCT('axle','"a"|\X\1B',$,(#3));#21=PRODUCT_DEFINITION_FORMATION('',$,#20);#22=PRODUCT_DEFINITION('',$,#21,#2);
+#30=PRODUCT('wheel','wheel',$,(#3));#31=PRODUCT_DEFINITION_FORMATION('',$,#30);#32=PRODUCT_DEFINITION('',$,#31,#2);
+#40=NEXT_ASSEMBLY_USAGE_OCCURRENCE('left','',$,#22,#32,$);#41=NEXT_ASSEMBLY_USAGE_OCCURRENCE('right','',$,#22,#32,$);
+#42=NEXT_ASSEMBLY_USAGE_OCCURRENCE('front','',$,#12,#22,'A1');#43=NEXT_ASSEMBLY_USAGE_OCCURRENCE('rear','',$,#12,#22,$);"#;
+
+#[test]
+fn json_gives_each_object_with_its_types_values_and_sources() {
+    let folder = folder_with("EXTERNAL_CLASS_MIM { 1 0 10303 1275 3 1 2 }", CLASS);
+    let result = folder.run(&["map", "--to", "arm", "in.stp", "--format", "json"]).expect_status(0).json();
+    let class = json!({"id": 7, "types": ["external_class", "class"], "from": [7, 9],
+        "attributes": {"id": "P-1", "name": "pump", "description": null, "external_source": {"ref": 3}}});
+    assert_eq!([&result["objects"][1], &result["findings"], &result["advice"]], [&class, &json!([]), &json!([])]);
+}
+
+#[test]
+fn both_results_are_files_that_conform() {
+    let folder = folder_with("EXTERNAL_CLASS_MIM", CLASS);
+    assert_eq!(folder.run(&["map", "--to", "arm", "in.stp", "-o", "arm.stp"]).expect_status(0).stdout, "");
+    folder.run(&["map", "--to", "mim", "arm.stp", "-o", "mim.stp"]).expect_status(0);
+    folder.run(&["validate", "--strict", "arm.stp", "mim.stp"]).expect_status(0);
+    assert!(folder.read("mim.stp").contains("ID_ATTRIBUTE('P-1',"));
+}
+
+#[test]
+fn a_half_matched_object_is_written_and_its_finding_goes_to_standard_error() {
+    let folder = folder_with("EXTERNAL_CLASS_MIM", "#1=CLASS('pump',$);\n#2=GROUP('other',$);");
+    let run = folder.run(&["map", "--to", "arm", "in.stp"]).expect_status(1);
+    assert!(run.stdout.contains("#1=CLASS($,'pump',$);"), "{run:?}");
+    assert!(
+        run.stderr.contains("in.stp:4:1: #1: class: id has no value") && run.stderr.contains("(1 group)"),
+        "{run:?}"
+    );
+}
+
+#[test]
+fn a_population_with_no_mim_form_writes_nothing_and_says_why() {
+    let folder = folder_with("CONDITION_CHARACTERIZED_ARM", "#1=CONDITION('c',$);#2=CONDITION_PARAMETER('p',$,#1,$);");
+    let run = folder.run(&["map", "--to", "mim", "in.stp", "-o", "out.stp"]).expect_status(1);
+    assert!(
+        run.stderr.contains("#2: condition_parameter") && run.stderr.contains("applied_action_method_assignment.items")
+    );
+    assert!(!folder.path().join("out.stp").exists());
+}
+
+#[test]
+fn an_arm_file_that_does_not_conform_is_not_mapped() {
+    let folder = folder_with("ALTERED_PART_ARM", "#1=PART('p',$,$);");
+    let result = folder.run(&["map", "--to", "mim", "in.stp", "--format", "json"]).expect_status(1).json();
+    assert_eq!([&result["objects"], &result["findings"][0]["constraint"]], [&json!([]), &json!("part.wr1")]);
+}
+
+#[test]
+fn the_tree_draws_a_repeated_assembly_once() {
+    let folder = folder_with("CONFIG_CONTROL_DESIGN", CART);
+    let run = folder.run(&["map", "--to", "arm", "in.stp", "--module", "1345", "--format", "tree"]).expect_status(1);
+    let expected = r#"cart #12
+├─ axle "a"|\u{1b} #22  [front A1 #42]
+│  ├─ wheel #32  [left #40]
+│  └─ wheel #32  [right #41]
+└─ axle "a"|\u{1b} #22  [rear #43]  (as above)
+"#;
+    assert_eq!(run.stdout, expected);
+    assert!(run.stderr.contains("advice F.1-a (#40, #41, #42, #43)"), "{run:?}");
+}
+
+#[test]
+fn the_graph_keeps_text_as_text() {
+    let folder = folder_with("CONFIG_CONTROL_DESIGN", CART);
+    let graph =
+        folder.run(&["map", "--to", "arm", "in.stp", "--module", "1345", "--format", "dot"]).expect_status(1).stdout;
+    let axle = r##"n20 [label="#20 (product)\l|id = 'axle'\lname = '\"a\"\|\\u\{1b\}'\l|from #20 product\l"];"##;
+    assert!(graph.contains(axle) && graph.contains("n21 -> n20 [label=\"of_product\"];"), "{graph}");
+}
+
+#[test]
+fn what_cannot_be_done_says_what_to_do() {
+    let folder = folder_with("EXTERNAL_CLASS_MIM", CLASS);
+    folder.write("cad.stp", file("AUTOMOTIVE_DESIGN", ""));
+    let table: [(&[&str], &str); 5] = [
+        (&["--to", "arm", "cad.stp"], "choose one with --module"),
+        (&["--to", "arm", "in.stp", "--module", "9999"], "one of the part numbers 1129, 1257"),
+        (&["--to", "mim", "in.stp"], "already the MIM level"),
+        (&["--to", "arm", "in.stp", "--format", "tree"], "try --format dot"),
+        (&["--to", "arm", "in.stp", "-o", "./in.stp"], "give -o another name"),
+    ];
+    for (arguments, hint) in table {
+        let run = folder.run(&[&["map"], arguments].concat()).expect_status(2);
+        assert!(run.stderr.contains(hint), "{run:?}");
+    }
+}
+
+#[test]
+fn a_users_module_gets_the_mappings_of_what_it_imports() {
+    let folder = folder_with("GRADE_ARM", "#1=GRADE('G1','steel',$,'high');");
+    folder.write(
+        "grade/arm.exp",
+        "SCHEMA Grade_arm; USE FROM Class_arm;
+        ENTITY Grade SUBTYPE OF (Class); rank : STRING; END_ENTITY; END_SCHEMA;",
+    );
+    folder.write(
+        "grade/mim.exp",
+        "SCHEMA Grade_mim; USE FROM Class_mim;
+        ENTITY grade SUBTYPE OF (class); level : STRING; END_ENTITY; END_SCHEMA;",
+    );
+    let mapping = "format 1\nmapping 9001 of Grade_arm to Grade_mim\nGrade: grade\nGrade.rank: grade.level\n";
+    folder.write("grade/mapping.map", mapping);
+    folder.run(&["map", "--to", "mim", "in.stp", "--module", "grade", "-o", "mim.stp"]).expect_status(0);
+    assert!(folder.read("mim.stp").contains("#1=GRADE('steel',$,'high');\n#2=ID_ATTRIBUTE('G1',#1);"));
+    let back = folder.run(&["map", "--to", "arm", "mim.stp", "--schema", "grade"]).expect_status(0);
+    assert!(back.stdout.contains("#1=GRADE('G1','steel',$,'high');"), "{back:?}");
+
+    folder.write("grade/mapping.map", mapping.replace("grade.level", "grade.levle"));
+    let run = folder.run(&["map", "--to", "mim", "in.stp", "--module", "grade"]).expect_status(2);
+    assert!(run.stderr.contains("mapping.map:4:19: grade has no attribute levle; did you mean level?"), "{run:?}");
+}
