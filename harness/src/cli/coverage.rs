@@ -14,7 +14,7 @@ use crate::text::printable;
 /// Show which cases cover each test purpose of a module
 ///
 /// The purposes are computed from the module's schemas and mapping, and a case covers those that its population really
-/// holds. The exit status is 1 if a purpose has no case, or a case does not give the findings that it expects.
+/// holds. The exit status is 1 if a purpose has no case, or a case does not give what it expects.
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  stepconform coverage --module 1345\n  stepconform coverage --module my-module/ --uncovered"
@@ -49,13 +49,14 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
         }
         let listed = coverage.purposes.iter().filter(|covered| !arguments.uncovered || covered.cases.is_empty());
         if arguments.format == Format::Json {
+            let disagreeing = coverage.disagreeing.iter().map(|(id, reason)| json!({"id": id, "reason": reason}));
             let line = json!({
                 "format": 1,
                 "module": module.part,
                 "total": total,
                 "covered": total - uncovered,
                 "purposes": listed.map(purpose_json).collect::<Vec<_>>(),
-                "disagreeing_cases": coverage.disagreeing,
+                "disagreeing_cases": disagreeing.collect::<Vec<_>>(),
             });
             writeln!(stdout, "{line}")?;
         } else {
@@ -76,7 +77,7 @@ fn write_module(
     out: &mut impl Write,
     module: &Module,
     listed: &[&Covered],
-    disagreeing: &[String],
+    disagreeing: &[(String, String)],
     all_cases: bool,
 ) -> io::Result<()> {
     if listed.is_empty() && disagreeing.is_empty() {
@@ -93,11 +94,8 @@ fn write_module(
         };
         named.lines().try_for_each(|line| writeln!(out, "{:17}{line}", ""))?;
     }
-    for id in disagreeing {
-        writeln!(
-            out,
-            "  {BAD}{id}{BAD:#} does not give what it expects, and covers nothing; `stepconform run` says why"
-        )?;
+    for (id, reason) in disagreeing {
+        writeln!(out, "  {BAD}{id}{BAD:#} covers nothing: {}", printable(reason))?;
     }
     writeln!(out)
 }

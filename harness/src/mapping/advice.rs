@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::Mapping;
 use super::model::{self, Practice};
-use super::walk::{Links, Walker};
+use super::walk::{Links, SortedLinks, Walker};
 use crate::population::{InstanceId, Population, Value};
 
 /// How many instances one thread takes at a time.
@@ -30,6 +30,16 @@ impl Mapping {
         ids.sort_unstable();
         ids.dedup();
         ids
+    }
+
+    /// The ids of the practices that concern some instance of a population, whether or not it follows them.
+    pub(crate) fn practices_concerning(&self, mim: &Population) -> Vec<&str> {
+        let links = SortedLinks::new(mim);
+        let concerns = |practice: &&Practice| {
+            let fits = |id| Walker::new(mim, &links).holds(&practice.subject, &Value::Instance(id));
+            candidates(mim, &practice.subject).into_iter().any(fits)
+        };
+        self.practices.iter().filter(concerns).map(|practice| practice.id.as_str()).collect()
     }
 
     pub(super) fn advise(&self, mim: &Population, links: &dyn Links) -> Vec<Advice> {

@@ -126,6 +126,11 @@ impl Mapping {
         of_entities.chain(of_attributes.flatten()).any(|path| model::mentions(path, entity))
     }
 
+    /// Whether `clauses[clause]` says that its attribute has no place in the MIM.
+    pub(crate) fn leads_nowhere(&self, clause: usize) -> bool {
+        self.attributes.iter().any(|it| it.clause == clause && matches!(it.route, Route::Nowhere))
+    }
+
     fn empty(part: &str, arm: Arc<Schema>, mim: Arc<Schema>) -> Self {
         let (clauses, entities, attributes, carriers, fillers, shared, known_subtypes, practices) = Default::default();
         let part = part.to_owned();

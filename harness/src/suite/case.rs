@@ -105,3 +105,10 @@ pub(crate) struct MappingExpectation {
     /// The practices of the usage guide that a MIM case departs from, where it says so. Sorted.
     pub(crate) advice: Option<Vec<String>>,
 }
+
+impl MappingExpectation {
+    /// Whether it says nothing but which advice is due, and so leaves the findings open.
+    pub(crate) fn is_only_advice(&self) -> bool {
+        self.advice.is_some() && self.counterpart.is_none() && self.findings.is_empty() && self.objects.is_empty()
+    }
+}

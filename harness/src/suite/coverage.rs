@@ -3,15 +3,15 @@
 use rayon::prelude::*;
 
 use super::evidence::Evidence;
-use super::{Module, Purpose, SuiteError, schema_purposes};
+use super::{Case, Module, Purpose, SuiteError, mapping_purposes, schema_purposes};
 use crate::express::Schemas;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Coverage {
     /// In the order of their clauses.
     pub(crate) purposes: Vec<Covered>,
-    /// The ids of the cases whose expectation does not hold. They cover nothing.
-    pub(crate) disagreeing: Vec<String>,
+    /// The id of each case whose expectation does not hold, and why. It covers nothing.
+    pub(crate) disagreeing: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug)]
@@ -27,27 +27,29 @@ impl Coverage {
         let schemas = module.compile(catalogue).map_err(|error| SuiteError::new(error.to_string()))?;
         let mut purposes: Vec<Purpose> =
             schemas.iter().flat_map(|(level, schema)| schema_purposes(module, *level, schema)).collect();
+        let mapping = module.mapping(catalogue).map_err(|error| SuiteError::new(error.to_string()))?;
+        purposes.extend(mapping.as_deref().into_iter().flat_map(mapping_purposes));
         purposes.sort_by_cached_key(|purpose| clause_order(purpose.clause.as_deref()));
 
-        // For each case whose expectation holds, whether it covers each purpose.
-        let rows: Vec<Option<Vec<bool>>> = module
-            .cases
-            .par_iter()
-            .map(|case| {
-                let evidence = Evidence::of(case, schemas.get(&case.level)?)?;
-                Some(purposes.iter().map(|it| it.level == case.level && evidence.shows(&it.demand)).collect())
-            })
-            .collect();
+        // For each case, whether it covers each purpose.
+        let row = |case: &Case| -> Result<Vec<bool>, String> {
+            let schema = schemas.get(&case.level).ok_or_else(|| format!("the module has no {}.exp", case.level))?;
+            let evidence = Evidence::of(case, schema, mapping.as_deref())?;
+            Ok(purposes.iter().map(|it| it.level == case.level && evidence.shows(&it.demand)).collect())
+        };
+        let rows: Vec<_> = module.cases.par_iter().map(row).collect();
         let cases_with_rows = || module.cases.iter().zip(&rows);
         let covered = |(column, purpose): (usize, Purpose)| {
-            let covering = cases_with_rows().filter(|(_, row)| row.as_ref().is_some_and(|row| row[column]));
+            let covering = cases_with_rows().filter(|(_, row)| row.as_ref().is_ok_and(|row| row[column]));
             let mut cases: Vec<_> = covering.map(|(case, _)| case).collect();
             cases.sort_by_key(|case| purpose.clause.as_ref() != Some(&case.clause));
             Covered { purpose, cases: cases.into_iter().map(|case| case.id.clone()).collect() }
         };
         Ok(Self {
             purposes: purposes.into_iter().enumerate().map(covered).collect(),
-            disagreeing: cases_with_rows().filter(|(_, row)| row.is_none()).map(|(case, _)| case.id.clone()).collect(),
+            disagreeing: cases_with_rows()
+                .filter_map(|(case, row)| Some((case.id.clone(), row.clone().err()?)))
+                .collect(),
         })
     }
 

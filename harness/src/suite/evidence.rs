@@ -3,28 +3,38 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::arm_reading::ArmReading;
 use super::{Case, Demand};
 use crate::express::{
     AlgorithmKind, AttributeId, DefinedTypeId, Domain, EntityId, NamedType, Schema, Type, Underlying,
 };
+use crate::mapping::Mapping;
 use crate::part21;
 use crate::population::{InstanceId, Population, Value};
-use crate::validate::{Constraint, ValidateOptions, validate_document};
+use crate::validate::{Constraint, Finding, ValidateOptions, validate_document};
 
 pub(super) struct Evidence<'a> {
     case: &'a Case,
     population: Population,
+    /// For a MIM case that says what it maps to.
+    reading: Option<ArmReading<'a>>,
 }
 
 impl<'a> Evidence<'a> {
-    /// `None` if validation does not give what the case expects, for then the case shows nothing.
-    pub(super) fn of(case: &'a Case, schema: &Arc<Schema>) -> Option<Self> {
-        let document = part21::read(case.input.clone().into_bytes()).ok()?;
-        let mut options = ValidateOptions::default();
+    /// A case that does not give what it expects shows nothing. The error says how it differs.
+    pub(super) fn of(case: &'a Case, schema: &Arc<Schema>, mapping: Option<&'a Mapping>) -> Result<Self, String> {
+        let document = part21::read(case.input.clone().into_bytes()).map_err(|error| error.to_string())?;
+        let mut options = ValidateOptions::default().strict(true);
         options.unexplained = true;
         let (validation, population) = validate_document(&document, Arc::clone(schema), &options);
-        let found: BTreeSet<&str> = validation.findings.iter().map(|finding| finding.name()).collect();
-        (validation.unevaluated.is_empty() && found.into_iter().eq(&case.violates)).then_some(Self { case, population })
+        same_names("findings", validation.findings.iter().map(Finding::name), &case.violates)?;
+        if let Some(open) = validation.unevaluated.first() {
+            return Err(format!("it could not be checked: {}", open.reason));
+        }
+        let mapping = mapping.filter(|mapping| Arc::ptr_eq(&mapping.mim, schema));
+        let read = |(mapping, expected)| ArmReading::of(&population, mapping, expected);
+        let reading = mapping.zip(case.mapping.as_ref()).map(read).transpose()?;
+        Ok(Self { case, population, reading })
     }
 
     pub(super) fn shows(&self, demand: &Demand) -> bool {
@@ -48,6 +58,12 @@ impl<'a> Evidence<'a> {
                 let is_allowed =
                     |id| schema.constraint_fault(&schema[constraint], self.population.layout(id)).is_none();
                 self.population.instances_of(schema[constraint].entity).into_iter().any(|id| is_allowed(id) == kept)
+            }
+            Demand::Path { clause, alternative } => {
+                self.reading.as_ref().is_some_and(|it| it.matches(clause, alternative))
+            }
+            Demand::Practice { ref id, followed } => {
+                self.reading.as_ref().is_some_and(|it| it.follows(id) == Some(followed))
             }
         }
     }
@@ -127,6 +143,16 @@ impl<'a> Evidence<'a> {
         });
         values.filter(|(_, value)| value.exists())
     }
+}
+
+/// `expected` is sorted. How often a name is found does not matter.
+pub(super) fn same_names<'a>(
+    what: &str,
+    found: impl Iterator<Item = &'a str>,
+    expected: &[String],
+) -> Result<(), String> {
+    let found = Vec::from_iter(found.collect::<BTreeSet<_>>());
+    if found == expected { Ok(()) } else { Err(format!("it gives the {what} {found:?}, not {expected:?}")) }
 }
 
 /// The type within any aggregates. Counting the steps ends a type that is an aggregate of itself.

@@ -2,6 +2,7 @@
 //!
 //! `docs/cases.md` describes the two formats.
 
+mod arm_reading;
 mod case;
 mod case_file;
 mod compose;
@@ -23,4 +24,4 @@ pub(crate) use coverage::{Coverage, Covered};
 pub use error::SuiteError;
 pub(crate) use folder::Folder;
 pub(crate) use module::Module;
-pub(crate) use purpose::{Demand, Purpose, schema_purposes};
+pub(crate) use purpose::{Demand, Purpose, mapping_purposes, schema_purposes};

@@ -11,6 +11,7 @@ use super::manifest::{LevelEntry, Manifest};
 use super::{Case, Folder, Level, Reading, SuiteError};
 use crate::bundled::ABSTRACT_TESTS;
 use crate::express::{Schema, SchemaError, Schemas};
+use crate::mapping::{Mapping, MappingError};
 
 const MANIFEST: &str = "module.toml";
 
@@ -96,6 +97,15 @@ impl Module {
         let bundled = Schemas::bundled();
         let catalogue = if matches!(self.folder, Folder::Bundled(_)) { &bundled } else { catalogue };
         self.levels.iter().map(|(level, schema)| Ok((*level, catalogue.get(&schema.name)?))).collect()
+    }
+
+    /// The module's mapping, if it has one.
+    pub(crate) fn mapping(&self, catalogue: &Schemas) -> Result<Option<Arc<Mapping>>, MappingError> {
+        match &self.folder {
+            Folder::Bundled(_) => Mapping::bundled(&self.part).map(Some),
+            Folder::Disk(path) if path.join("mapping.map").exists() => Mapping::from_folder(path, catalogue).map(Some),
+            Folder::Disk(_) => Ok(None),
+        }
     }
 
     /// The clause that holds a declaration, given its name in lower case.

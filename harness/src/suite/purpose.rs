@@ -5,6 +5,7 @@ use std::fmt;
 use super::{Level, Module, constraints};
 use crate::express::{AttributeId, Builtin, DefinedTypeId, EntityId, Expression, ExpressionKind, NamedType};
 use crate::express::{Location, Schema, SubtypeConstraintId, SupertypeExpression, UnaryOperator, Underlying, UnitId};
+use crate::mapping::Mapping;
 use crate::validate::Constraint;
 
 #[derive(Clone, Debug)]
@@ -32,6 +33,10 @@ pub(crate) enum Demand {
     Rule { constraint: Constraint, kept: bool },
     /// An instance whose combination of subtypes the constraint allows or forbids.
     Combination { constraint: SubtypeConstraintId, kept: bool },
+    /// A match of the path of `Mapping::clauses[clause]`, or of one of its alternatives, which count from 1.
+    Path { clause: usize, alternative: Option<usize> },
+    /// An instance that a practice of the usage guide concerns.
+    Practice { id: String, followed: bool },
 }
 
 impl Demand {
@@ -51,6 +56,39 @@ pub(crate) fn schema_purposes(module: &Module, level: Level, schema: &Schema) ->
     let rules = constraints(schema).into_iter();
     rules.filter(|rule| rule.location(schema).is_some_and(is_own)).for_each(|rule| list.add_rule(rule));
     list.purposes
+}
+
+/// The purposes of the module's own subclauses of 5.1, and of its usage guide.
+pub(crate) fn mapping_purposes(mapping: &Mapping) -> Vec<Purpose> {
+    let mut purposes = Vec::new();
+    let mut add = |id, clause, text, demand| purposes.push(Purpose { id, level: Level::Mim, clause, text, demand });
+    for (clause, own) in
+        mapping.clauses.iter().enumerate().filter(|(at, clause)| clause.is_own && !mapping.leads_nowhere(*at))
+    {
+        let name = own.id.split_once('/').map_or(own.id.as_str(), |(_part, name)| name);
+        let whole = (own.alternatives == 0).then_some(None);
+        for alternative in whole.into_iter().chain((1..=own.alternatives).map(Some)) {
+            let (id, text) = match alternative {
+                None => (format!("mapping/{name}"), format!("{} is mapped", own.subject)),
+                Some(n) => (format!("mapping/{name}/{n}"), format!("{} is mapped by alternative {n}", own.subject)),
+            };
+            add(id, own.number.clone(), text, Demand::Path { clause, alternative });
+        }
+    }
+    for id in mapping.practice_ids() {
+        // `F.2.3-b` is the second practice of clause F.2.3.
+        let clause = id.split('-').next().map(str::to_owned);
+        for (followed, word) in [(true, "followed"), (false, "not-followed")] {
+            let text = format!("the practice {id} is {}", word.replace('-', " "));
+            add(
+                format!("practice/{id}/{word}"),
+                clause.clone(),
+                text,
+                Demand::Practice { id: id.to_owned(), followed },
+            );
+        }
+    }
+    purposes
 }
 
 fn is_own(location: Location) -> bool {

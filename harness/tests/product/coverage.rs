@@ -68,7 +68,11 @@ fn a_case_covers_what_its_population_holds() {
 fn a_case_whose_expectation_does_not_hold_covers_nothing() {
     let folder = pegs(&[("mislabelled", "#1=PEG(1,$);", "'peg.wide'")]);
     let finished = folder.run(&["coverage", "--module", "pegs"]).expect_status(1);
-    assert!(finished.stdout.contains("pegs/mislabelled/arm does not give what it expects"), "{}", finished.stdout);
+    assert!(
+        finished.stdout.contains(r#"mislabelled/arm covers nothing: it gives the findings [], not ["peg.wide"]"#),
+        "{}",
+        finished.stdout
+    );
     assert!(finished.stdout.contains("pegs: 0 of "), "{}", finished.stdout);
 }
 
@@ -89,4 +93,28 @@ fn a_case_is_printed_with_its_expectation_and_its_whole_input() {
     folder.write("thin.stp", case["input"].as_str().unwrap());
     folder.run(&["validate", "thin.stp", "--schema", "pegs"]).expect_status(1);
     folder.run(&["cases", "thick", "--module", "pegs"]).expect_status(2);
+}
+
+#[test]
+fn a_path_is_covered_only_by_a_case_that_maps_to_its_written_counterpart() {
+    let folder = Folder::new();
+    folder.write("pegs/arm.exp", "SCHEMA pegs_arm; ENTITY peg; name : STRING; END_ENTITY; END_SCHEMA;");
+    folder.write("pegs/mim.exp", "SCHEMA pegs_mim; ENTITY item; kind, label : STRING; END_ENTITY; END_SCHEMA;");
+    let mapping = "format 1\nmapping 9001 of pegs_arm to pegs_mim\n\n\
+        5.1.1 peg: item\n  path: ({item.kind = 'peg'}) ({item.kind = 'dowel'})\n\n\
+        5.1.1.1 peg.name: item.label\n  path: item.label\n";
+    folder.write("pegs/mapping.map", mapping);
+    let pair = |id, kind, name| {
+        format!(
+            "[[case]]\nid = '{id}'\nclause = '5.1.1'\npurpose = 'A peg.'\narm = \"#1=PEG('{name}');\"\nmim = \"#1=ITEM('{kind}','a');\"\n"
+        )
+    };
+    folder.write(
+        "pegs/cases/pegs.toml",
+        format!("format = 1\n{}{}", pair("right", "peg", "a"), pair("wrong", "dowel", "b")),
+    );
+    let coverage = folder.run(&["coverage", "--module", "pegs", "--format", "json"]).expect_status(1).json();
+    assert_eq!(cases_of(&coverage, "mapping/5.1.1/1").unwrap(), ["pegs/right/mim"]);
+    assert_eq!(cases_of(&coverage, "mapping/5.1.1/2").unwrap(), [""; 0]);
+    assert_eq!(coverage["disagreeing_cases"][0]["id"], "pegs/wrong/mim");
 }
