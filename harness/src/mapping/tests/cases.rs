@@ -50,9 +50,8 @@ fn each_mim_case_reads_as_written_beside_it() {
         if expected.advice.as_ref().is_some_and(|expected| !advice.iter().eq(expected)) {
             return Some(Err(format!("advice {advice:?}, not {:?}", expected.advice)));
         }
-        let says_more = expected.counterpart.is_some() || !expected.findings.is_empty() || expected.advice.is_none();
         let names: BTreeSet<_> = arm.findings.iter().map(|finding| finding.name()).collect();
-        if says_more && (!names.iter().eq(&expected.findings) || !arm.unevaluated.is_empty()) {
+        if !expected.is_only_advice() && (!names.iter().eq(&expected.findings) || !arm.unevaluated.is_empty()) {
             return Some(Err(format!(
                 "findings {:?} {:?}, not {:?}",
                 messages(&arm),
