@@ -12,6 +12,7 @@ mod conformance;
 mod evaluate;
 mod express;
 mod files;
+mod generate;
 #[cfg(feature = "cli")]
 mod lint;
 mod mapping;
@@ -28,6 +29,7 @@ mod validate;
 pub use adapter::{Answer, BuiltIn, Capability, Claims, Implementation, Input};
 pub use conformance::Harness;
 pub use express::{SchemaError, Schemas};
+pub use generate::{GenerateError, Generated, Generator, Mix};
 pub use mapping::{Advice, Mapped, Mapping, MappingError};
 pub use run::{RunError, Summary};
 pub use suite::{Level, SuiteError};

@@ -5,6 +5,7 @@ mod cases;
 mod completions;
 mod coverage;
 mod findings;
+mod generate;
 mod implementation;
 mod init;
 mod kit;
@@ -70,6 +71,7 @@ enum Command {
     Init(init::Arguments),
     Kit(kit::Arguments),
     Report(report::Arguments),
+    Generate(generate::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -86,6 +88,7 @@ fn execute(arguments: Arguments) -> Outcome {
         Command::Init(arguments) => init::execute(arguments),
         Command::Kit(arguments) => kit::execute(arguments),
         Command::Report(arguments) => report::execute(arguments),
+        Command::Generate(arguments) => generate::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     }
 }

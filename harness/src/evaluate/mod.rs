@@ -8,6 +8,7 @@ mod compile;
 mod operations;
 mod plan;
 mod program;
+mod stepping;
 #[cfg(test)]
 mod tests;
 
@@ -17,7 +18,7 @@ use arcstr::ArcStr;
 use rustc_hash::FxHashMap;
 
 pub(crate) use calls::Exit;
-pub(crate) use operations::Equality;
+pub(crate) use operations::{Equality, TypeName};
 pub(crate) use program::{Compiled, Mode};
 
 use crate::express::{AlgorithmId, ConstantId, EntityId, Expression, Formula, LayoutId, Location, Schema};
@@ -85,6 +86,8 @@ pub(crate) struct Evaluator<'a> {
     activations: Vec<(AlgorithmId, usize)>,
     steps_left: u64,
     depth: u32,
+    /// The share of the limits that it may use: 1 for all, 100 for a hundredth.
+    haste: u32,
     /// The condition of the IF statement that ran last.
     decision: Location,
     exit: Exit,
@@ -111,6 +114,7 @@ impl<'a> Evaluator<'a> {
             activations: Vec::new(),
             steps_left: 0,
             depth: 0,
+            haste: 1,
             decision: Location::default(),
             exit: Exit::default(),
             memory: Memory::default(),
@@ -183,7 +187,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn budget(&self, (fixed, each): (u64, u64)) -> u64 {
-        fixed + each * self.population.len() as u64
+        fixed / u64::from(self.haste) + each * self.population.len() as u64
     }
 
     /// Pays for work before it is done, so that no loop and no allocation is without a bound.
@@ -194,7 +198,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn descend<T>(&mut self, step: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
-        if self.depth >= DEPTH_LIMIT {
+        if self.depth * self.haste >= DEPTH_LIMIT {
             return Err(Halt::Depth);
         }
         self.charge(1)?;

@@ -8,7 +8,7 @@ use super::compile::{Action, Code, Coercion, Compiler};
 use super::operations::TypeNames;
 use super::plan::{self, Shortcut};
 use crate::express::{
-    AlgorithmId, AlgorithmKind, AttributeId, ConstantId, Domain, Expression, Formula, Location, Schema, Type,
+    AlgorithmId, AlgorithmKind, AttributeId, ConstantId, Domain, Expression, Formula, Location, Schema, Statement, Type,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +32,8 @@ pub(super) struct Program {
     derivations: Vec<OnceLock<Code>>,
     constants: Vec<OnceLock<Code>>,
     expressions: RwLock<FxHashMap<Location, Compiled>>,
+    /// By address, since the initial values of several locals can share one place in the source.
+    statements: RwLock<FxHashMap<usize, Arc<Action>>>,
 }
 
 /// What a call needs besides the body.
@@ -58,6 +60,7 @@ impl Program {
             derivations: cells(schema.attributes.len()),
             constants: cells(schema.constants.len()),
             expressions: RwLock::default(),
+            statements: RwLock::default(),
         };
         &schema.analysis(|| Programs([Mode::Planned, Mode::Plain].map(empty))).0[mode as usize]
     }
@@ -109,6 +112,16 @@ impl Program {
         let compiled = Compiled(Arc::new(self.compiler(schema).value(expression)));
         let mut expressions = self.expressions.write().unwrap_or_else(|poisoned| poisoned.into_inner());
         expressions.entry(expression.location).or_insert(compiled).clone()
+    }
+
+    pub fn statement(&self, schema: &Schema, statement: &Statement) -> Arc<Action> {
+        let address = std::ptr::from_ref(statement).addr();
+        if let Some(known) = self.statements.read().unwrap_or_else(|poisoned| poisoned.into_inner()).get(&address) {
+            return Arc::clone(known);
+        }
+        let action = Arc::new(self.compiler(schema).statement(statement));
+        let mut statements = self.statements.write().unwrap_or_else(|poisoned| poisoned.into_inner());
+        Arc::clone(statements.entry(address).or_insert(action))
     }
 
     fn typed(&self, schema: &Schema, formula: &Formula, value_type: &Type) -> Code {

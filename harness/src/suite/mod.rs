@@ -6,7 +6,6 @@ mod arm_reading;
 mod case;
 mod case_file;
 mod compose;
-mod constraints;
 mod coverage;
 mod error;
 mod evidence;
@@ -17,9 +16,9 @@ mod purpose;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use crate::validate::constraints;
 pub use case::Level;
 pub(crate) use case::{Case, MappingExpectation, Origin, Reading};
-pub(crate) use constraints::constraints;
 pub(crate) use coverage::{Coverage, Covered};
 pub use error::SuiteError;
 pub(crate) use folder::Folder;

@@ -23,7 +23,7 @@ impl Compiler<'_> {
         })
     }
 
-    fn statement(&self, statement: &Statement) -> Action {
+    pub fn statement(&self, statement: &Statement) -> Action {
         self.nested(|| match &statement.kind {
             StatementKind::Assign { target, value } => self.assignment(target, value),
             StatementKind::Case { selector, actions, otherwise } => self.case(selector, actions, otherwise.as_deref()),

@@ -35,12 +35,7 @@ impl Equality {
 type Assumed = FxHashSet<(InstanceId, InstanceId)>;
 
 impl Evaluator<'_> {
-    pub(in crate::evaluate) fn relate(
-        &mut self,
-        operator: BinaryOperator,
-        left: &Value,
-        right: &Value,
-    ) -> Outcome<Logical> {
+    pub fn relate(&mut self, operator: BinaryOperator, left: &Value, right: &Value) -> Outcome<Logical> {
         use BinaryOperator::*;
         Ok(match (operator, left, right) {
             (Equal, ..) => self.equal(Equality::Value, left, right)?,

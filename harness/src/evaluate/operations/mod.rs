@@ -16,4 +16,5 @@ pub(super) use arithmetic::negate;
 pub(crate) use comparison::Equality;
 pub(super) use comparison::instance_hash;
 pub(super) use entities::construct;
-pub(super) use type_names::{TypeName, TypeNames};
+pub(crate) use type_names::TypeName;
+pub(super) use type_names::TypeNames;

@@ -15,7 +15,7 @@ const SIMPLE_NAMES: [&str; 11] =
 
 /// What a string in a result of TYPEOF stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::evaluate) enum TypeName {
+pub(crate) enum TypeName {
     Entity(EntityId),
     Defined(DefinedTypeId),
     Simple(&'static str),
@@ -94,7 +94,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether TYPEOF of the value holds this name. A value has the type of each SELECT of which it is a member.
-    pub(in crate::evaluate) fn has_type(&self, value: &Value, name: TypeName) -> bool {
+    pub fn has_type(&self, value: &Value, name: TypeName) -> bool {
         let schema = self.schema;
         let own_types = || value.tag().get().into_iter().flat_map(|tag| schema.type_chain(tag));
         match name {

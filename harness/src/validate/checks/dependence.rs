@@ -9,6 +9,7 @@ pub(super) fn unreferenced(population: &Population) -> Vec<Violation> {
     let schema = &*population.schema;
     let is_dependent = |layout: LayoutId| {
         schema[layout].fault.is_none()
+            && !schema[layout].leaves.is_empty()
             && schema[layout].leaves.iter().all(|&leaf| !schema[leaf].interface.is_independent())
     };
     let groups = population.by_layout().iter().filter(|(layout, _)| is_dependent(*layout));

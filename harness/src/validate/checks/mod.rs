@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-pub(super) use rules::{Culprits, culprits};
+pub(crate) use rules::{Culprits, culprits};
 
 use super::Constraint;
 use crate::evaluate::{Evaluator, Halt, Mode};
@@ -59,6 +59,11 @@ enum Task {
 
 /// All that binding does not check.
 pub(crate) fn check(population: &Population, mode: Mode) -> Checked {
+    check_with(population, || Evaluator::new(population, mode))
+}
+
+/// Likewise, with the evaluators that `evaluator` makes.
+pub(crate) fn check_with<'a>(population: &'a Population, evaluator: impl Fn() -> Evaluator<'a> + Sync) -> Checked {
     let schema = &*population.schema;
     let mut tasks: Vec<_> = schema.global_rules().map(Task::Rule).collect();
     tasks.extend(unique::entities_with_rules(population).into_iter().map(Task::Unique));
@@ -70,8 +75,7 @@ pub(crate) fn check(population: &Population, mode: Mode) -> Checked {
     let (next, exhausted) = (AtomicUsize::new(0), Exhausted::default());
     // Each thread keeps one evaluator for all its tasks, and with it what that remembers.
     let work = |_| {
-        let mut checker =
-            Checker { evaluator: Evaluator::new(population, mode), exhausted: &exhausted, checked: Checked::default() };
+        let mut checker = Checker { evaluator: evaluator(), exhausted: &exhausted, checked: Checked::default() };
         let mut plans = instances::Plans::default();
         while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
             match task {

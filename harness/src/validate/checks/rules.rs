@@ -9,7 +9,7 @@ use crate::population::Value;
 
 /// The form of a clause that holds only if certain instances do not exist.
 #[derive(Clone, Copy)]
-pub(in crate::validate) enum Culprits<'a> {
+pub(crate) enum Culprits<'a> {
     /// The members of this aggregate.
     Members(&'a Expression),
     /// The elements of `source` for which `condition` is TRUE, or with `wanted` false, is not.
@@ -17,7 +17,7 @@ pub(in crate::validate) enum Culprits<'a> {
 }
 
 /// Reads `SIZEOF(x) = 0` in any of its spellings, and `SIZEOF(QUERY(v <* x | c)) = SIZEOF(x)`.
-pub(in crate::validate) fn culprits<'a>(clause: &'a Expression, rule: &'a Algorithm) -> Option<Culprits<'a>> {
+pub(crate) fn culprits<'a>(clause: &'a Expression, rule: &'a Algorithm) -> Option<Culprits<'a>> {
     let as_query = |expression: &'a Expression, wanted| match &definition(expression, rule).kind {
         ExpressionKind::Query { variable, source, condition } => {
             Some(Culprits::Query { variable: *variable, source, condition, wanted })

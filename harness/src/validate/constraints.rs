@@ -1,7 +1,7 @@
 //! The rules that bind a population of a schema.
 
+use super::Constraint;
 use crate::express::{AttributeKind, Bound, Entity, Schema, Type};
-use crate::validate::Constraint;
 
 /// Every WHERE, UNIQUE and global rule that `schema` declares or imports, and every INVERSE with a bound.
 pub(crate) fn constraints(schema: &Schema) -> Vec<Constraint> {

@@ -1,0 +1,127 @@
+//! `stepconform generate`.
+
+mod orders;
+mod targets;
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::{ArgGroup, Args, value_parser};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use rayon::prelude::*;
+
+use super::arguments::{ModuleArguments, SchemaArguments};
+use super::output::Stdout;
+use super::status::{Outcome, Status};
+use crate::files::StagedFolder;
+use crate::generate::SIZE_LIMIT;
+use crate::text::printable;
+use orders::{Line, Order};
+use targets::LevelArgument;
+
+const MANIFEST: &str = "manifest.jsonl";
+const COUNT_LIMIT: u64 = 1_000_000;
+
+/// Make conforming exchange files for any schema, or files with one fault
+#[derive(Args)]
+#[command(group = ArgGroup::new("source").args(["names", "paths"]).required(true).multiple(true), after_help = "\
+Examples:
+  stepconform generate --module 1345 --count 100 --out files
+  stepconform generate --module 1345 --violate restrict_assembly_category.wr1 --out mutants
+  stepconform generate --schema ap242.exp --entity all --out entities
+
+DIR/manifest.jsonl has a line for each file, with its seed and what it violates.")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    modules: ModuleArguments,
+    /// Which schema of the module to use [default: mim]
+    #[arg(long, value_enum, requires = "names")]
+    level: Option<LevelArgument>,
+    #[command(flatten)]
+    schemas: SchemaArguments,
+    /// The schema to use, where --schema holds several
+    #[arg(long, value_name = "SCHEMA", conflicts_with = "names")]
+    name: Option<String>,
+    /// The folder for the files and their manifest
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The seed of the first file. With a seed from a manifest and --count 1, that file is made again
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// How many files to make. `all` and --matrix decide this themselves
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = value_parser!(u64).range(1..=COUNT_LIMIT))]
+    count: u64,
+    /// About how many instances a file has [default: 50, or few more than --entity or --violate needs]
+    #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(1..=SIZE_LIMIT as u64))]
+    size: Option<u64>,
+    /// Put an instance of this entity in each file; `all` makes one file for each entity
+    #[arg(long, value_name = "NAME|all")]
+    entity: Option<String>,
+    /// Break this constraint, or one of this kind (such as `reference`); `any` picks a fault, `all` makes one file for each
+    #[arg(long, value_name = "CONSTRAINT|any|all")]
+    violate: Option<String>,
+    /// Make one file for each member of each attribute of an extensible SELECT, and for each that only other modules add
+    #[arg(long, conflicts_with_all = ["entity", "violate"])]
+    matrix: bool,
+    /// Keep to ordinary values and one instance a line
+    #[arg(long)]
+    plain: bool,
+    /// Replace the files that an earlier manifest in DIR lists
+    #[arg(long)]
+    force: bool,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    let (schemas, generators) = targets::open(&arguments)?;
+    let orders = orders::list(&arguments, &schemas, &generators)?;
+    let folder =
+        StagedFolder::begin(&arguments.out, if arguments.force { earlier_files(&arguments.out) } else { Vec::new() })?;
+    let hint = if arguments.force { "" } else { ", or replace an earlier run with --force" };
+    let mut names = std::iter::once(MANIFEST).chain(orders.iter().map(|order| order.file.as_str()));
+    names.try_for_each(|name| folder.check_free(name)).map_err(|error| format!("{error}{hint}"))?;
+
+    let lines = fulfil(&orders, &folder)?;
+    let mut manifest = Vec::new();
+    for line in &lines {
+        serde_json::to_writer(&mut manifest, line)?;
+        manifest.push(b'\n');
+    }
+    folder.write(MANIFEST, &manifest)?;
+    folder.commit()?;
+    summarize(&lines, &arguments.out)
+}
+
+fn fulfil(orders: &[Order<'_>], folder: &StagedFolder) -> Outcome<Vec<Line>> {
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files, about {eta} left")?;
+    let progress = ProgressBar::new(orders.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let fulfil_one = |order: &Order<'_>| -> Outcome<Line> {
+        let (line, text) = order.fulfil()?;
+        text.map(|text| folder.write(&order.file, text.as_bytes())).transpose()?;
+        progress.inc(1);
+        Ok(line)
+    };
+    // The first order shows a wrong name or an impossible demand, before all the others run into it.
+    let first = orders.iter().take(1).map(fulfil_one).collect::<Outcome<Vec<_>>>()?;
+    let others: Vec<_> = orders[first.len()..].par_iter().with_max_len(16).map(fulfil_one).collect();
+    first.into_iter().map(Ok).chain(others).collect()
+}
+
+/// The manifest in a folder, and the files that it lists.
+fn earlier_files(folder: &Path) -> Vec<OsString> {
+    let manifest = std::fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
+    let lines = manifest.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
+    let files = lines.filter_map(|line| line["file"].as_str().filter(|it| it.ends_with(".stp")).map(OsString::from));
+    files.chain([MANIFEST.into()]).collect()
+}
+
+fn summarize(lines: &[Line], folder: &Path) -> Outcome {
+    let made = lines.iter().filter(|line| line.file.is_some()).count();
+    let (mut out, folder) = (Stdout::new(), folder.display().to_string());
+    write!(out, "{made} file{} in {}", if made == 1 { "" } else { "s" }, printable(&folder))?;
+    match lines.len() - made {
+        0 => writeln!(out)?,
+        missing => writeln!(out, "; {MANIFEST} says why {missing} more could not be made")?,
+    }
+    Ok(Status::Success)
+}

@@ -1,0 +1,83 @@
+//! The schemas that the arguments name.
+
+use clap::ValueEnum;
+
+use super::Arguments;
+use crate::cli::status::Outcome;
+use crate::express::{Name, Schemas};
+use crate::generate::{Generator, Mix};
+use crate::mapping::{Mapping, MappingError};
+use crate::suite::{Level, Module};
+
+/// Among how many schemas it looks for the one that imports the others.
+const ROOT_SEARCH_LIMIT: usize = 32;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum LevelArgument {
+    Mim,
+    Arm,
+}
+
+/// One generator for each module, or one for the schema.
+pub(super) fn open(arguments: &Arguments) -> Outcome<(Schemas, Vec<Generator>)> {
+    let (names, paths) = (&arguments.modules.names, &arguments.schemas.paths);
+    let modules = if names.is_empty() { Vec::new() } else { Module::select(names)? };
+    let schemas = Module::catalogue(&modules, paths)?;
+    let generators = match &arguments.name {
+        Some(name) => vec![Generator::new(&schemas, name)?],
+        None if modules.is_empty() => vec![Generator::new(&schemas, &governing(arguments, &schemas)?)?],
+        None => modules.iter().map(|module| for_module(module, arguments, &schemas)).collect::<Outcome<_>>()?,
+    };
+    let configured = generators.into_iter().map(|generator| {
+        let generator = if arguments.plain { generator.mix(Mix::plain()) } else { generator };
+        arguments.size.into_iter().fold(generator, |generator, size| generator.size(size as usize))
+    });
+    Ok((schemas, configured.collect()))
+}
+
+fn for_module(module: &Module, arguments: &Arguments, schemas: &Schemas) -> Outcome<Generator> {
+    let level = match arguments.level {
+        Some(LevelArgument::Mim) => Level::Mim,
+        None if module.schema(Level::Mim).is_some() => Level::Mim,
+        _ => Level::Arm,
+    };
+    let schema = module
+        .compile(schemas)?
+        .remove(&level)
+        .ok_or_else(|| format!("module {} has no {}.exp; try the other --level", module.part, level.as_str()))?;
+    let mapping = match &module.folder {
+        _ if level == Level::Arm => return Ok(Generator::of(schema)),
+        crate::suite::Folder::Disk(folder) => Mapping::from_folder(folder, schemas),
+        crate::suite::Folder::Bundled(_) => Mapping::bundled(&module.part),
+    };
+    match mapping {
+        Err(MappingError::NotFound(_)) => Ok(Generator::of(schema)),
+        mapping => Ok(Generator::for_mim(mapping?)),
+    }
+}
+
+/// Of the schemas under the first `--schema`, the one that none of the others imports.
+fn governing(arguments: &Arguments, schemas: &Schemas) -> Outcome<Name> {
+    if let Some(sole) = schemas.sole() {
+        return Ok(sole);
+    }
+    let mut first = Schemas::bundled();
+    arguments.schemas.paths.iter().take(1).try_for_each(|path| first.add_path(path))?;
+    let mut names: Vec<_> = first.added_names().collect();
+    if names.len() <= ROOT_SEARCH_LIMIT {
+        let compiled: Vec<_> = names.iter().filter_map(|name| schemas.get(name).ok()).collect();
+        let is_imported =
+            |name: &Name| compiled.iter().any(|it| it.units.iter().skip(1).any(|unit| unit.name == *name));
+        if !names.iter().all(is_imported) {
+            names.retain(|name| !is_imported(name));
+        }
+    }
+    match names[..] {
+        [only] => Ok(only),
+        _ => {
+            let shown: Vec<_> = names.iter().take(4).map(Name::as_str).collect();
+            Err(format!("--schema holds {} schemas; choose one with --name, such as {}", names.len(), shown.join(", "))
+                .into())
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Evaluating piece by piece, for a caller that follows an algorithm itself to learn how a value comes about.
+
+use super::{Evaluator, Mode, Outcome};
+use crate::express::Statement;
+use crate::population::{Population, Value};
+
+/// By how much a search lowers the limits on steps and depth.
+const SEARCH_HASTE: u32 = 100;
+
+impl<'a> Evaluator<'a> {
+    /// One that gives up early. A search meets many endless recursions, and only needs to know to avoid them.
+    pub fn hasty(population: &'a Population) -> Self {
+        Evaluator { haste: SEARCH_HASTE, ..Evaluator::new(population, Mode::Planned) }
+    }
+
+    /// Opens a frame whose variables have these values, with a new budget of steps.
+    pub fn enter_with(&mut self, variables: &[Value]) {
+        self.enter_frameless();
+        self.stack.extend_from_slice(variables);
+    }
+
+    /// Runs a statement of the schema in the open frame, and gives the variables as they then are.
+    pub fn execute(&mut self, statement: &'a Statement) -> Outcome<&[Value]> {
+        self.program.statement(self.schema, statement)(self)?;
+        Ok(&self.stack)
+    }
+}

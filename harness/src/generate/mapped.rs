@@ -1,0 +1,63 @@
+//! MIM populations that mean something, made at the ARM level and mapped down, and those that miss their mapping.
+
+use super::file::sorted_names;
+use super::repair::Effort;
+use super::workshop::{Edit, Place, Workshop};
+use super::{GenerateError, Generated, Mix, Run, grow};
+use crate::mapping::Mapping;
+use crate::population::Population;
+use crate::validate::FindingKind;
+
+/// About how many MIM instances an ARM object takes.
+const INSTANCES_PER_OBJECT: usize = 3;
+/// The most ARM objects in one file. The rest of a larger file is made at the MIM level.
+const OBJECT_LIMIT: usize = 80;
+/// How often the objects that have no MIM form are taken out.
+const PRUNINGS: usize = 3;
+/// How many edits of one population are tried for a mapping fault.
+const DAMAGE_TRIES: usize = 24;
+
+impl Run<'_> {
+    /// A conforming MIM population of at most about `size` instances, which reads as a conforming ARM one.
+    pub(super) fn through_arm(&mut self, mapping: &Mapping, size: usize) -> Option<Population> {
+        let objects = (size / INSTANCES_PER_OBJECT).clamp(1, OBJECT_LIMIT);
+        let mut arm = grow::populate(&mapping.arm, &mut self.dice, self.mix, objects).ok()?;
+        for _ in 0..PRUNINGS {
+            let mapped = mapping.mim_of(&arm);
+            if mapped.findings.is_empty() {
+                return Some(mapped.population)
+                    .filter(|it| mapped.unevaluated.is_empty() && it.len() <= size + size / 3);
+            }
+            let mut shop = Workshop::new(&mapping.arm, &mut self.dice, Mix::lean());
+            shop.adopt(arm.instances().iter().cloned());
+            for id in arm.ids().filter(|&id| mapped.findings.iter().any(|it| it.instance == Some(arm[id].name))) {
+                shop.discard(id, false)?;
+            }
+            shop.settle(Effort::BRIEF, None, &|_| false).filter(|it| it.unmended.is_empty())?;
+            arm = shop.finished();
+        }
+        None
+    }
+
+    /// A file that conforms to the MIM, but in which one path of the mapping is only half there.
+    pub(super) fn mapping_mutant(&mut self, mapping: &Mapping, size: usize) -> Result<Generated, GenerateError> {
+        let not_found = || GenerateError::NotFound("no edit breaks the mapping alone".to_owned());
+        let whole = self.through_arm(mapping, size).ok_or_else(not_found)?;
+        let names = |mim: &Population| sorted_names(mapping.arm_of(mim).findings.iter().map(|it| it.name().to_owned()));
+        let mut damaged = (0..DAMAGE_TRIES).filter_map(|_| self.with_one_edit(&whole));
+        let damaged = damaged.find(|mim| names(mim) == [FindingKind::Mapping.name()]).ok_or_else(not_found)?;
+        let file = self.write(damaged.to_draft())?.expecting(&[])?;
+        Ok(Generated { mapping_findings: names(&file.population), ..file })
+    }
+
+    fn with_one_edit(&mut self, population: &Population) -> Option<Population> {
+        let mut shop = Workshop::new(&population.schema, &mut self.dice, Mix::lean());
+        shop.adopt(population.instances().iter().cloned());
+        let id = population.ids().nth(shop.dice.below(population.len()))?;
+        let (slots, slot) = (&population.layout(id).slots, shop.dice.below(population[id].values.len()));
+        let varies = shop.dice.one_in(2) && slots.get(slot).is_some_and(|slot| !slot.is_derived);
+        shop.apply(&if varies { Edit::Vary(Place::new(id, slot)) } else { Edit::Discard(id) })?;
+        shop.settle(Effort::BRIEF, None, &|_| false).filter(|it| it.unmended.is_empty())?;
+        Some(shop.finished())
+    }
+}

@@ -1,0 +1,247 @@
+//! Conforming populations of any schema, and mutants with one fault. Does no I/O.
+//!
+//! The `workshop` makes instances that have their types. `repair` checks them, and `seek` reads each broken rule
+//! backwards to an edit that mends it, or for a mutant, breaks it. `grow` makes random populations that way, and `goal`
+//! small ones that show one thing. A `file` is validated from its text before it is handed out.
+
+mod dice;
+mod file;
+mod goal;
+mod grow;
+mod mapped;
+mod matrix;
+mod mix;
+mod mutants;
+mod repair;
+mod seek;
+mod survey;
+mod workshop;
+
+use std::sync::Arc;
+
+use arbitrary::{Arbitrary, Unstructured};
+
+pub(crate) use dice::{seed_bytes, seeds};
+pub use file::Generated;
+pub(crate) use goal::Goal;
+pub(crate) use grow::complete;
+pub(crate) use matrix::{Cell, select_matrix};
+pub use mix::Mix;
+pub(crate) use mutants::constraint_names;
+
+use crate::express::{EntityId, Schema, SchemaError, Schemas};
+use crate::mapping::Mapping;
+use crate::validate::FindingKind;
+use dice::Dice;
+use goal::{Reached, Search};
+use survey::Survey;
+
+/// The size of a random population, unless another is asked for.
+const DEFAULT_SIZE: usize = 50;
+/// The most instances that can be asked for.
+pub(crate) const SIZE_LIMIT: usize = 1_000_000;
+
+/// Makes exchange files for one schema, steered by the bytes of a seed or a fuzzer.
+///
+/// The same bytes give the same file. It takes up to 8 KiB of them, and goes on by itself where they run out.
+///
+/// ```
+/// use arbitrary::Unstructured;
+/// use stepconform::{Conformance, Generator, Schemas, ValidateOptions, validate};
+///
+/// let schemas = Schemas::bundled();
+/// let generator = Generator::new(&schemas, "item_definition_structure_mim")?.size(30);
+///
+/// let file = generator.conforming(&mut Unstructured::new(b"any bytes"))?;
+/// assert_eq!(validate(file.text, &schemas, &ValidateOptions::default())?.verdict, Conformance::Conforming);
+///
+/// let mutant = generator.violating("restrict_assembly_category.wr1", &mut Unstructured::new(b"any bytes"))?;
+/// assert_eq!(mutant.violates, ["restrict_assembly_category.wr1"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Generator {
+    schema: Arc<Schema>,
+    mapping: Option<Arc<Mapping>>,
+    size: Option<usize>,
+    mix: Option<Mix>,
+}
+
+/// Why no file was made.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum GenerateError {
+    /// The schema has no entity or constraint of this name.
+    #[error("{0}")]
+    UnknownName(String),
+    /// The schema rules out what was asked for.
+    #[error("{0}")]
+    Impossible(String),
+    /// The search gave up. Other bytes may succeed.
+    #[error("{0}")]
+    NotFound(String),
+}
+
+impl Generator {
+    /// For the schema with this name, in any letter case.
+    pub fn new(schemas: &Schemas, schema_name: &str) -> Result<Self, SchemaError> {
+        schemas.get(schema_name).map(Generator::of)
+    }
+
+    pub(crate) fn of(schema: Arc<Schema>) -> Self {
+        Generator { schema, mapping: None, size: None, mix: None }
+    }
+
+    /// For the MIM of a module. Some of its files are made at the ARM level and mapped down, and it can make faults of
+    /// the kind `"mapping"`.
+    pub fn for_mim(mapping: Arc<Mapping>) -> Self {
+        Generator { mapping: Some(Arc::clone(&mapping)), ..Generator::of(Arc::clone(&mapping.mim)) }
+    }
+
+    pub(crate) fn schema(&self) -> &Arc<Schema> {
+        &self.schema
+    }
+
+    /// About how many instances a file has, up to a million. Without it, [`Self::conforming`] makes about 50, and the
+    /// others few more than they need.
+    #[must_use]
+    pub fn size(self, instances: usize) -> Self {
+        Generator { size: Some(instances.clamp(1, SIZE_LIMIT)), ..self }
+    }
+
+    /// Gives every file these features. Without it, each draws its own.
+    #[must_use]
+    pub fn mix(self, mix: Mix) -> Self {
+        Generator { mix: Some(mix), ..self }
+    }
+
+    /// A file that keeps every constraint.
+    pub fn conforming(&self, choices: &mut Unstructured<'_>) -> Result<Generated, GenerateError> {
+        let mut run = self.run(choices);
+        let size = self.size.unwrap_or(DEFAULT_SIZE);
+        let mapping = self.mapping.as_ref().filter(|_| run.mix.through_arm);
+        let population = match mapping.and_then(|mapping| run.through_arm(mapping, size)) {
+            Some(mapped) => grow::extend(&mapped, &[], &mut run.dice, run.mix, size)?,
+            None => grow::populate(&self.schema, &mut run.dice, run.mix, size)?,
+        };
+        run.write(population.to_draft())?.expecting(&[])
+    }
+
+    /// A conforming file with an instance of the entity: of its own if it can have one, else of a subtype.
+    pub fn with_entity(&self, entity: &str, choices: &mut Unstructured<'_>) -> Result<Generated, GenerateError> {
+        let id = self.schema.entity_named(entity).ok_or_else(|| {
+            unknown_name(
+                &self.schema,
+                "entity",
+                entity,
+                self.schema.entities.iter().map(|it| it.exchange_name.as_str()),
+            )
+        })?;
+        self.run(choices).meet(Goal::Entity(id), goal::ATTEMPTS)
+    }
+
+    /// Likewise, but never of a subtype.
+    pub(crate) fn with_own_instance(
+        &self,
+        entity: EntityId,
+        choices: &mut Unstructured<'_>,
+    ) -> Result<Generated, GenerateError> {
+        let survey = Survey::of(&self.schema);
+        survey.own_shape(entity).ok_or_else(|| GenerateError::Impossible(survey.why_none(&self.schema, entity)))?;
+        self.run(choices).meet(Goal::Entity(entity), goal::OWN_ATTEMPTS)
+    }
+
+    /// A file with one fault of any kind.
+    pub fn mutant(&self, choices: &mut Unstructured<'_>) -> Result<Generated, GenerateError> {
+        self.run(choices).any_mutant()
+    }
+
+    /// A file that breaks one constraint, named as a finding names it, or that has one fault of a kind such as
+    /// `"reference"`. Where the constraint cannot be broken alone, [`Generated::violates`] lists the others too.
+    pub fn violating(&self, name: &str, choices: &mut Unstructured<'_>) -> Result<Generated, GenerateError> {
+        let (mut run, name) = (self.run(choices), name.to_ascii_lowercase());
+        match &self.mapping {
+            _ if name != FindingKind::Mapping.name() => run.named_mutant(&name),
+            Some(mapping) => run.first_of(|run| run.mapping_mutant(mapping, self.size.unwrap_or(DEFAULT_SIZE / 2))),
+            None => {
+                Err(GenerateError::Impossible("a mapping fault needs the MIM of a module with a mapping".to_owned()))
+            }
+        }
+    }
+
+    /// The file for one cell of the SELECT matrix.
+    pub(crate) fn with_cell(&self, cell: Cell, choices: &mut Unstructured<'_>) -> Result<Generated, GenerateError> {
+        self.run(choices).fill(cell)
+    }
+
+    fn run(&self, choices: &mut Unstructured<'_>) -> Run<'_> {
+        let mix = self.mix.unwrap_or_else(|| Mix::arbitrary(choices).unwrap_or_else(|_| Mix::plain()));
+        Run { schema: &self.schema, size: self.size, mix, dice: Dice::new(choices) }
+    }
+}
+
+/// A small, readable file that meets a goal, the same on every call. The instance that the goal is about has its
+/// optional values, and several members in each aggregate, as far as the rules allow.
+pub(crate) fn example(schema: &Arc<Schema>, goal: Goal) -> Result<Generated, GenerateError> {
+    let mut run = Run { schema, size: None, mix: Mix::plain(), dice: Dice::seeded(0) };
+    match goal {
+        Goal::Broken(constraint) => run.witnessed_mutant(constraint),
+        _ => run.meet(goal, goal::ATTEMPTS),
+    }
+}
+
+/// The making of one file.
+struct Run<'g> {
+    schema: &'g Arc<Schema>,
+    size: Option<usize>,
+    mix: Mix,
+    dice: Dice,
+}
+
+impl Run<'_> {
+    fn meet(&mut self, goal: Goal, attempts: usize) -> Result<Generated, GenerateError> {
+        let reached = self.search(goal, attempts)?;
+        self.deliver(&reached)
+    }
+
+    fn search(&mut self, goal: Goal, attempts: usize) -> Result<Reached, GenerateError> {
+        Search { schema: self.schema, goal, mix: self.mix, attempts }.run(&mut self.dice)
+    }
+
+    fn deliver(&mut self, reached: &Reached) -> Result<Generated, GenerateError> {
+        let draft = self.padded(reached)?.to_draft();
+        let names = file::sorted_names(reached.faults.iter().map(|&(it, _)| file::finding_name(self.schema, it)));
+        self.write(draft)?.expecting(&names)
+    }
+
+    fn padded(&mut self, reached: &Reached) -> Result<crate::population::Population, GenerateError> {
+        grow::extend(&reached.population, &reached.faults, &mut self.dice, self.mix, self.size.unwrap_or(0))
+    }
+
+    fn write(&mut self, draft: crate::part21::draft::Draft) -> Result<Generated, GenerateError> {
+        Generated::written(self.schema, draft, &mut self.dice, self.mix)
+    }
+}
+
+impl GenerateError {
+    fn blocked(schema: &Schema, obstacle: Option<&repair::Fault>) -> Self {
+        GenerateError::NotFound(match obstacle {
+            None => "no population was found".to_owned(),
+            Some(fault) => {
+                let verb = if fault.is_unevaluated { "can be evaluated for" } else { "keeps" };
+                format!("no population was found that {verb} {}", file::finding_name(schema, fault.subject.constraint))
+            }
+        })
+    }
+}
+
+fn unknown_name<'a>(
+    schema: &Schema,
+    what: &str,
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> GenerateError {
+    let nearest = crate::text::nearest(&name.to_ascii_lowercase(), known);
+    let hint = nearest.map(|it| format!("; did you mean {it}?")).unwrap_or_default();
+    GenerateError::UnknownName(format!("{} has no {what} `{name}`{hint}", schema.name))
+}

@@ -1,0 +1,50 @@
+//! Faults of syntax and of the header, which only the text of a file can have.
+
+use crate::generate::dice::Dice;
+use crate::part21::draft::Draft;
+use crate::validate::FindingKind;
+
+/// Relies on the plain form, which has one statement a line.
+pub(super) fn damaged(draft: &Draft, kind: FindingKind, dice: &mut Dice) -> String {
+    let text = draft.write();
+    let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
+    match kind {
+        FindingKind::Header => damage_header(&mut lines, dice),
+        _ => damage_data(&mut lines, dice),
+    };
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+/// FILE_SCHEMA stays readable, so that a reader still knows what to judge the file by.
+fn damage_header(lines: &mut Vec<String>, dice: &mut Dice) -> Option<()> {
+    let position = |keyword: &str| lines.iter().position(|line| line.starts_with(keyword));
+    let (description, name) = (position("FILE_DESCRIPTION")?, position("FILE_NAME")?);
+    let either = dice.among([description, name]);
+    match dice.below(5) {
+        0 => drop(lines.remove(either)),
+        1 => lines.insert(either, lines[either].clone()),
+        2 => lines[either] = lines[either].replacen('(', "('',", 1),
+        3 => lines[description] = "FILE_DESCRIPTION(('a description'));".to_owned(),
+        _ => lines[name] = "FILE_NAME('a name');".to_owned(),
+    }
+    Some(())
+}
+
+fn damage_data(lines: &mut Vec<String>, dice: &mut Dice) -> Option<()> {
+    let records: Vec<_> = (0..lines.len()).filter(|&at| lines[at].starts_with('#')).collect();
+    let at = *dice.pick(&records)?;
+    let body = lines[at].strip_suffix(");")?.to_owned();
+    lines[at] = match dice.below(10) {
+        0 => format!("{body})"),
+        1 => format!("{body};"),
+        2 => format!("{body}));"),
+        3 => format!("{body},,);"),
+        4 => lines[at].replacen('=', " ", 1),
+        5 => lines[at].replacen('(', "(.5,", 1),
+        6 => lines[at].replacen('(', r"('\X2\00E\X0\',", 1),
+        7 => lines[at].replacen('(', "(.OPEN,", 1),
+        8 => format!("{body}); /* never closed"),
+        _ => return lines.pop().map(drop),
+    };
+    Some(())
+}

@@ -1,0 +1,225 @@
+//! Checks a population, and edits it until it keeps every constraint.
+
+use super::seek::{Course, Seeker, Subject};
+use super::workshop::{Edit, GOAL, Place, Workshop, is_same};
+use crate::evaluate::{Evaluator, Halt};
+use crate::express::{DefinedTypeId, Domain, Schema, Type};
+use crate::population::{InstanceId, Tag, Value};
+use crate::validate::{Constraint, Violation, check_with};
+
+/// How often one constraint is mended for one instance, before that instance is given up.
+const MEND_LIMIT: usize = 3;
+/// In how many of its last rounds a repair only takes instances away.
+const PRUNING_ROUNDS: usize = 2;
+/// How many values a blind edit tries.
+const VARIATIONS: usize = 3;
+
+/// How long a repair goes on.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Checks of the whole population.
+    pub rounds: usize,
+    /// Fresh starts for one fault.
+    pub tries: usize,
+    /// Edits in one try.
+    pub steps: usize,
+    /// Whether an instance that is given up is replaced. Otherwise what needs it goes too.
+    pub replaces: bool,
+}
+
+impl Effort {
+    /// For instances that can as well be left out.
+    pub const BRIEF: Effort = Effort { rounds: 10, tries: 2, steps: 16, replaces: false };
+    pub const FULL: Effort = Effort { rounds: 16, tries: 4, steps: 48, replaces: true };
+}
+
+/// A constraint that is broken or cannot be evaluated.
+#[derive(Clone, Debug)]
+pub(super) struct Fault {
+    pub subject: Subject,
+    pub is_unevaluated: bool,
+}
+
+/// What is left after a repair.
+#[derive(Default)]
+pub(super) struct Settled {
+    pub unmended: Vec<Fault>,
+    pub tolerated: Vec<Fault>,
+}
+
+impl Fault {
+    pub fn key(&self) -> (Constraint, Option<InstanceId>) {
+        (self.subject.constraint, self.subject.instance)
+    }
+}
+
+impl Workshop<'_> {
+    /// Mends all but the tolerated faults. None if `aim` was to stay broken, and could not.
+    pub fn settle(
+        &mut self,
+        effort: Effort,
+        aim: Option<&Subject>,
+        tolerates: &dyn Fn(&Fault) -> bool,
+    ) -> Option<Settled> {
+        let mut mended = Vec::new();
+        for round in 0.. {
+            if aim.is_some_and(|aim| !self.firmly(|shop| shop.drive(aim, false, effort))) {
+                return None;
+            }
+            self.sweep();
+            let (tolerated, unmended): (Vec<_>, Vec<_>) =
+                self.faults().into_iter().partition(|it| !it.is_unevaluated && tolerates(it));
+            let mut has_changed = false;
+            for fault in unmended.iter().filter(|_| round < effort.rounds) {
+                let earlier_mends = mended.iter().filter(|&&key| key == fault.key()).count();
+                mended.push(fault.key());
+                let is_hopeful = earlier_mends < MEND_LIMIT && round + PRUNING_ROUNDS < effort.rounds;
+                has_changed |= (is_hopeful && self.mend(fault, effort))
+                    || fault
+                        .subject
+                        .instance
+                        .is_some_and(|id| self.discard(id, is_hopeful && effort.replaces).is_some());
+            }
+            if !has_changed {
+                return Some(Settled { unmended, tolerated });
+            }
+        }
+        None
+    }
+
+    /// Makes changes that no later repair may take back.
+    pub fn firmly<T>(&mut self, change: impl FnOnce(&mut Self) -> T) -> T {
+        let episode = std::mem::replace(&mut self.episode, GOAL);
+        let result = change(self);
+        self.episode = episode;
+        result
+    }
+
+    fn faults(&self) -> Vec<Fault> {
+        let checked = check_with(&self.population, || Evaluator::hasty(&self.population));
+        let halts = checked.halts.iter().filter(|it| it.halt != Halt::Flawed).map(|it| Fault {
+            subject: Subject { constraint: it.constraint, instance: it.instance, place: None },
+            is_unevaluated: true,
+        });
+        let violations = checked.violations.iter().map(|it| Fault {
+            subject: Subject { constraint: it.constraint, instance: it.instance, place: self.place_of(it) },
+            is_unevaluated: false,
+        });
+        violations.chain(halts).collect()
+    }
+
+    /// Where the value is that breaks the rule of a type.
+    fn place_of(&self, violation: &Violation) -> Option<Place> {
+        let (Constraint::TypeWhere(defined_type, _), Some(id)) = (violation.constraint, violation.instance) else {
+            return None;
+        };
+        let is_subject =
+            &mut |value: &Value| is_same(value, &violation.subject) && value.tag() == violation.subject.tag();
+        let slots = self.population.layout(id).slots.iter().enumerate();
+        let mut slots = slots.filter(|(_, slot)| {
+            slot.declarations
+                .iter()
+                .chain([&slot.attribute])
+                .any(|&it| involves(self.schema, &self.schema[it].value_type, defined_type))
+        });
+        slots.find_map(|(slot, _)| Place::new(id, slot).find(&self.population, is_subject))
+    }
+
+    fn mend(&mut self, fault: &Fault, effort: Effort) -> bool {
+        match fault.key() {
+            (_, Some(id)) if !self.is_alive(id) => true,
+            _ if fault.is_unevaluated => false,
+            (Constraint::Dependence, Some(target)) => {
+                let choice = self.dice.below(usize::MAX);
+                let role = self.role_for(target, None, choice);
+                role.is_some_and(|(entity, attribute)| self.add_user(target, entity, attribute).is_some())
+            }
+            _ => self.drive(&fault.subject, true, effort),
+        }
+    }
+
+    /// Edits until one constraint is kept or, with `keeps` false, broken. Nothing changes if that fails.
+    pub fn drive(&mut self, subject: &Subject, keeps: bool, effort: Effort) -> bool {
+        self.episode = self.episode.saturating_add(1);
+        (0..effort.tries).any(|number| {
+            let since = if number % 3 == 2 { self.episode } else { 0 };
+            let course = Course { salt: self.dice.word(), first_new: self.population.len(), since };
+            self.attempt(|shop| shop.follow(course, subject, keeps, effort.steps)).is_some()
+        })
+    }
+
+    fn follow(&mut self, course: Course, subject: &Subject, keeps: bool, steps: usize) -> Option<()> {
+        let is_done = |shop: &Self| Seeker::new(shop, course).is_broken(subject) != keeps;
+        for _ in 0..steps {
+            let mut seeker = Seeker::new(self, course);
+            if seeker.is_broken(subject) != keeps {
+                return Some(());
+            }
+            let overriding = Course { since: self.episode, ..course };
+            let edit = seeker.propose(subject, keeps).or_else(|| Seeker::new(self, overriding).propose(subject, keeps));
+            if std::env::var_os("GENTRACE").is_some() {
+                eprintln!(
+                    "  {:?} {:?} keeps={keeps}: {}",
+                    subject.constraint.name(self.schema),
+                    subject.instance,
+                    crate::text::shortened(&format!("{edit:?}"), 200)
+                );
+            }
+            match edit? {
+                Edit::Vary(place) => self.vary(place, is_done)?,
+                edit => self.apply(&edit)?,
+            }
+        }
+        is_done(self).then_some(())
+    }
+
+    /// Tries each item of an enumeration, or a few values of another type. If none helps, the last stays.
+    fn vary(&mut self, place: Place, is_done: impl Fn(&Self) -> bool) -> Option<()> {
+        let site = self.site(&place)?;
+        if let Domain::Enumeration(_, choices) = site.domain(self.schema) {
+            let tag: Tag = site.tag();
+            let helps = self.dice.rotation(&choices.items).any(|&item| {
+                let edit = Edit::Set(place.clone(), Value::Enumeration(item, tag));
+                self.attempt(|shop| shop.apply(&edit).filter(|()| is_done(shop))).is_some()
+            });
+            if helps {
+                return Some(());
+            }
+        }
+        let edit = Edit::Vary(place);
+        let helps =
+            (1..VARIATIONS).any(|_| self.attempt(|shop| shop.apply(&edit).filter(|()| is_done(shop))).is_some());
+        if helps { Some(()) } else { self.apply(&edit) }
+    }
+}
+
+/// Whether a value of the declared type, or a member of one, can be of the defined type.
+pub(super) fn involves(schema: &Schema, declared: &Type, wanted: DefinedTypeId) -> bool {
+    let (mut pending, mut seen) = (vec![declared], Vec::new());
+    while let Some(next) = pending.pop() {
+        let named = match next {
+            Type::Aggregate(aggregate) => {
+                pending.push(&aggregate.element);
+                continue;
+            }
+            Type::Defined(id) => *id,
+            _ => continue,
+        };
+        let select = if let Domain::Select(_, select) = schema.domain_of(named) { Some(select) } else { None };
+        let members = select.into_iter().flat_map(|it| it.types.iter().chain(&it.nested)).copied();
+        for id in members.chain([named]) {
+            if schema.type_chain(id).any(|it| it == wanted)
+                || (select.is_some() && schema.type_chain(wanted).any(|it| it == id))
+            {
+                return true;
+            }
+            if let Domain::Plain(inner @ Type::Aggregate(_)) = schema.domain_of(id)
+                && !seen.contains(&id)
+            {
+                seen.push(id);
+                pending.push(inner);
+            }
+        }
+    }
+    false
+}
