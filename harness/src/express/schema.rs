@@ -25,6 +25,8 @@ pub(crate) struct Schema {
     pub constants: Vec<Constant>,
     pub subtype_constraints: Vec<SubtypeConstraint>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Whether an error has taken an import, a type, a supertype or a member of a SELECT from it.
+    pub has_losses: bool,
     /// Entities and types by the names that an exchange file may give them.
     pub(super) exchange_names: FxHashMap<Name, Declaration>,
     pub(super) layouts: Layouts,

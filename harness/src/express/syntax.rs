@@ -18,6 +18,8 @@ pub(crate) struct Schema {
     /// The names in the text that syntax errors made unusable.
     pub lost_names: Vec<Name>,
     pub has_lost_import: bool,
+    /// Whether any of that text may have declared an entity or a type.
+    pub has_lost_type: bool,
 }
 
 /// A USE or REFERENCE clause.

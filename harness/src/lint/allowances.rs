@@ -1,5 +1,7 @@
 //! Remarks that allow a warning: `-- allow(code): reason`, at the end of its line or above it or its declaration.
 
+use rustc_hash::FxHashMap;
+
 use crate::express::{Diagnostic, Name, Severity, Source, Span};
 
 const OPENING: &str = "-- allow(";
@@ -15,14 +17,21 @@ struct Allowance<'a> {
 
 /// Drops the warnings that the remarks in `within` allow, and reports each remark that does not work.
 ///
-/// `heads` has the line on which each declaration starts.
-pub(super) fn apply(source: &Source, within: Span, heads: &[(Name, usize)], findings: &mut Vec<Diagnostic>) {
+/// `declarations` has the place of each declaration's name.
+pub(super) fn apply(
+    source: &Source,
+    within: Span,
+    declarations: impl IntoIterator<Item = (Name, Span)>,
+    findings: &mut Vec<Diagnostic>,
+) {
     let mut allowances: Vec<_> = find(source, within).collect();
     if allowances.is_empty() {
         return;
     }
+    let heads: FxHashMap<_, _> =
+        declarations.into_iter().map(|(name, span)| (name, source.position(span.start).0)).collect();
     findings.retain(|finding| {
-        let head = heads.iter().find(|(name, _)| Some(*name) == finding.declaration).map(|(_, line)| *line);
+        let head = finding.declaration.and_then(|name| heads.get(&name).copied());
         let covers = |it: &&mut Allowance| {
             it.has_reason && it.code == finding.code && (it.line == finding.line || Some(it.line) == head)
         };

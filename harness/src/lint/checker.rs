@@ -4,10 +4,9 @@ use std::cell::RefCell;
 
 use super::targets::Targets;
 use crate::express::*;
-use crate::text::shortened;
 
 /// How many characters of the source a message quotes.
-const QUOTE_LIMIT: usize = 60;
+const QUOTE_LIMIT: usize = 75;
 
 pub(super) struct Checker<'a> {
     pub schema: &'a Schema,
@@ -30,12 +29,6 @@ impl<'a> Checker<'a> {
 
     pub fn into_findings(self) -> Vec<Diagnostic> {
         self.findings.into_inner()
-    }
-
-    /// Whether no error has taken a declaration, a supertype or a member of a SELECT from the schema.
-    pub fn is_whole(&self) -> bool {
-        let takes_something = |code| !matches!(code, "bad-bounds" | "not-an-entity" | "duplicate-name");
-        !self.schema.errors().any(|error| takes_something(error.code))
     }
 
     /// Whether it imports nothing, as a long form does.
@@ -90,7 +83,16 @@ impl<'a> Checker<'a> {
 
     /// A piece of the source for a message.
     pub fn quote(&self, location: Location) -> String {
-        format!("`{}`", shortened(&self.schema.compact_text(location), QUOTE_LIMIT))
+        let text: Vec<_> = self.schema.compact_text(location).chars().collect();
+        match text.len() > QUOTE_LIMIT {
+            // The start of a qualified name says least.
+            true => format!(
+                "`{}…{}`",
+                String::from_iter(&text[..QUOTE_LIMIT / 3]),
+                String::from_iter(&text[text.len() - QUOTE_LIMIT * 2 / 3..])
+            ),
+            false => format!("`{}`", String::from_iter(text)),
+        }
     }
 
     /// `line 7`, or `other.exp:7` in an imported schema.

@@ -36,7 +36,7 @@ fn check_inverse(checker: &Checker, inverse: &Attribute) {
     let fault = if !schema[attribute].is_explicit() {
         "is not an explicit attribute".to_owned()
     } else if !can_refer_to(schema, &schema[meant].value_type, &Type::Entity(inverse.owner)) {
-        format!("cannot refer to a {}", schema[inverse.owner].name)
+        format!("cannot refer to an instance of {}", schema[inverse.owner].name)
     } else {
         return;
     };

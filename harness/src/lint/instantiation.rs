@@ -1,7 +1,7 @@
 //! Entities of which no population can hold an instance.
 
 use super::checker::{Checker, is_own};
-use super::typing::compatibility::{are_compatible, exclusion};
+use super::typing::compatibility::{are_compatible, exclusion, is_pruned};
 use crate::express::*;
 
 /// How many levels of aggregates are searched for a type without values.
@@ -53,8 +53,12 @@ impl Search<'_> {
         let (schema, entity) = (self.checker.schema, &self.checker.schema[id]);
         let reason = if let Some(names) = exclusion(schema, id, id) {
             let [supertype, one, other] = names.map(|it| schema[it].name);
-            format!("it is both a {one} and a {other}, which a ONEOF on {supertype} forbids")
-        } else if entity.is_abstract && entity.subtypes.is_empty() && self.checker.stands_alone() {
+            format!("it is both {one} and {other}, which a ONEOF on {supertype} forbids")
+        } else if entity.is_abstract
+            && entity.subtypes.is_empty()
+            && self.checker.stands_alone()
+            && !self.checker.targets.is_imported(schema.name)
+        {
             "it is abstract, and this schema has no subtype of it".to_owned()
         } else {
             self.conflicting_redeclarations(id)?
@@ -83,7 +87,11 @@ impl Search<'_> {
             let attribute = &schema[id];
             let is_mandatory = !attribute.is_optional() && !matches!(attribute.kind, AttributeKind::Derived(_));
             let (code, lack) = is_mandatory.then(|| self.lack_of_values(&attribute.value_type, DEPTH_LIMIT))??;
-            Some(Obstacle { code, location: attribute.location, reason: format!("{} needs a {lack}", attribute.name) })
+            Some(Obstacle {
+                code,
+                location: attribute.location,
+                reason: format!("{} needs a value of {lack}", attribute.name),
+            })
         })
     }
 
@@ -106,8 +114,9 @@ impl Search<'_> {
                 (enumeration.items.is_empty() && !self.is_extended(id)).then(|| empty(id))
             }
             Domain::Select(id, select) => {
-                let is_extended = || select.nested.iter().chain([&id]).any(|&it| self.is_extended(it));
-                let lacks_values = select.types.is_empty() && select.entities.iter().all(is_blocked) && !is_extended();
+                let may_grow =
+                    || select.nested.iter().chain([&id]).any(|&it| self.is_extended(it) || is_pruned(schema, it));
+                let lacks_values = select.types.is_empty() && select.entities.iter().all(is_blocked) && !may_grow();
                 lacks_values.then(|| if select.entities.is_empty() { empty(id) } else { blocked(schema[id].name) })
             }
         }

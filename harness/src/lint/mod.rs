@@ -6,17 +6,21 @@ mod compiler;
 mod declarations;
 mod flow;
 mod instantiation;
+mod mappings;
 mod report;
 mod returns;
 mod strings;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod typing;
 
 use std::path::PathBuf;
 
 use rayon::prelude::*;
 
-use crate::express::{Diagnostic, Schema, SchemaError, Schemas, WrittenSchema};
+use crate::express::{Diagnostic, Schema, SchemaError, Schemas, Span, WrittenSchema};
+use crate::mapping::MappingError;
 use crate::suite::SuiteError;
 use checker::Checker;
 pub(crate) use report::{Finding, Report};
@@ -29,6 +33,8 @@ pub(crate) enum LintError {
     Schema(#[from] SchemaError),
     #[error(transparent)]
     Module(#[from] SuiteError),
+    #[error(transparent)]
+    Mapping(#[from] MappingError),
 }
 
 /// What to lint. With neither paths nor modules, the bundled modules.
@@ -54,17 +60,22 @@ fn lint_target(target: &Target, targets: &Targets) -> Report {
         diagnostics.extend(compiler::diagnostics(&schema, written, targets));
         diagnostics.extend(analyse(&schema, targets).into_iter().map(|finding| with_declaration(finding, written)));
     }
-    let source = written.source();
-    let heads: Vec<_> = written.declarations().map(|(name, span)| (name, source.position(span.start).0)).collect();
-    allowances::apply(source, written.span(), &heads, &mut diagnostics);
-    Report::new(written, diagnostics.into_iter().map(|it| Finding::new(it, written.source())).collect())
+    let mut findings = Vec::new();
+    if let Some(mapping) = &target.mapping {
+        let mut of_mapping = mappings::check(mapping, written, schemas, &mut diagnostics);
+        allowances::apply(mapping, Span { start: 0, end: mapping.text.len() as u32 }, [], &mut of_mapping);
+        findings.extend(of_mapping.into_iter().map(|it| Finding::new(it, mapping)));
+    }
+    allowances::apply(written.source(), written.span(), written.declarations(), &mut diagnostics);
+    findings.extend(diagnostics.into_iter().map(|it| Finding::new(it, written.source())));
+    Report::new(written, findings)
 }
 
 fn analyse(schema: &Schema, targets: &Targets) -> Vec<Diagnostic> {
     let checker = Checker::new(schema, targets);
     let mut dead_strings = strings::DeadStrings::default();
     // These checks reason from what the schema lacks, so they would only repeat an error that took something from it.
-    if checker.is_whole() {
+    if !schema.has_losses {
         dead_strings = strings::check(&checker);
         typing::check(&checker);
         declarations::check(&checker);

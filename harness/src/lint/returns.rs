@@ -10,7 +10,7 @@ pub(super) fn check(checker: &Checker) {
         for statement in function.statements().filter(|it| matches!(it.kind, StatementKind::Return(None))) {
             checker.warn("missing-return", statement.location, "this RETURN gives no value".to_owned());
         }
-        if let Some(way) = way_through(schema, &function.body) {
+        if let Some(way) = way_through(&Function { schema, algorithm: function }, &function.body) {
             let how = match way.map(|it| (&it.kind, checker.place(it.location))) {
                 Some((StatementKind::If { .. }, place)) => format!("after the IF on {place}"),
                 Some((StatementKind::Case { .. }, place)) => format!("when no label of the CASE on {place} matches"),
@@ -24,13 +24,18 @@ pub(super) fn check(checker: &Checker) {
     }
 }
 
-/// Some if control can run past the end of the statements, with the last one that it meets.
-fn way_through<'a>(schema: &Schema, statements: &'a [Statement]) -> Option<Option<&'a Statement>> {
-    statements.iter().try_fold(None, |_, statement| with_stack(|| way_past(schema, statement)).map(Some))
+struct Function<'a> {
+    schema: &'a Schema,
+    algorithm: &'a Algorithm,
 }
 
-fn way_past<'a>(schema: &Schema, statement: &'a Statement) -> Option<&'a Statement> {
-    let through = |body: &'a [Statement]| way_through(schema, body).map(|last| last.unwrap_or(statement));
+/// Some if control can run past the end of the statements, with the last one that it meets.
+fn way_through<'a>(function: &Function, statements: &'a [Statement]) -> Option<Option<&'a Statement>> {
+    statements.iter().try_fold(None, |_, statement| with_stack(|| way_past(function, statement)).map(Some))
+}
+
+fn way_past<'a>(function: &Function, statement: &'a Statement) -> Option<&'a Statement> {
+    let through = |body: &'a [Statement]| way_through(function, body).map(|last| last.unwrap_or(statement));
     match &statement.kind {
         StatementKind::Return(_) | StatementKind::Escape | StatementKind::Skip | StatementKind::Invalid(_) => None,
         StatementKind::Assign { .. } | StatementKind::Call(..) => Some(statement),
@@ -39,9 +44,8 @@ fn way_past<'a>(schema: &Schema, statement: &'a Statement) -> Option<&'a Stateme
         StatementKind::Case { selector, actions, otherwise } => {
             let labels: Vec<_> = actions.iter().flat_map(|(labels, _)| labels).collect();
             let mut actions = actions.iter().map(|(_, action)| action).chain(otherwise.as_deref());
-            let unmatched =
-                (otherwise.is_none() && !covers(schema, &selector.static_type, &labels)).then_some(statement);
-            unmatched.or_else(|| actions.find_map(|action| with_stack(|| way_past(schema, action))))
+            let unmatched = (otherwise.is_none() && !covers(function, selector, &labels)).then_some(statement);
+            unmatched.or_else(|| actions.find_map(|action| with_stack(|| way_past(function, action))))
         }
         StatementKind::Repeat(repeat) => {
             let may_go_on =
@@ -55,17 +59,33 @@ fn way_past<'a>(schema: &Schema, statement: &'a Statement) -> Option<&'a Stateme
     }
 }
 
-/// Whether the labels name every value of the type.
-fn covers(schema: &Schema, selector: &Type, labels: &[&Expression]) -> bool {
+/// Whether the labels name every value of the selector.
+fn covers(function: &Function, selector: &Expression, labels: &[&Expression]) -> bool {
     let has = |truth| labels.iter().any(|label| is(label, truth));
     let has_item =
         |item| labels.iter().any(|it| matches!(&it.kind, ExpressionKind::EnumerationItem(_, it) if it == item));
-    match schema.domain(selector) {
+    match function.schema.domain(&selector.static_type) {
         Domain::Enumeration(_, enumeration) => enumeration.items.iter().all(has_item),
         Domain::Plain(Type::Boolean) => has(Logical::True) && has(Logical::False),
         Domain::Plain(Type::Logical) => has(Logical::True) && has(Logical::False) && has(Logical::Unknown),
-        _ => false,
+        _ => tested_range(function.algorithm, selector)
+            .is_some_and(|mut range| range.all(|value| labels.iter().any(|label| label.as_integer() == Some(value)))),
     }
+}
+
+/// The integers of an interval such as `{0 <= n <= 3}`, with which a function is taken to guard a CASE on `n`.
+fn tested_range(function: &Algorithm, selector: &Expression) -> Option<impl Iterator<Item = i64>> {
+    let ExpressionKind::Variable(slot) = selector.kind else { return None };
+    function.expressions().flat_map(Expression::descendants).find_map(|expression| {
+        let ExpressionKind::Interval(operands, [BinaryOperator::LessEqual, BinaryOperator::LessEqual]) =
+            &expression.kind
+        else {
+            return None;
+        };
+        let [low, item, high] = &**operands;
+        matches!(item.kind, ExpressionKind::Variable(tested) if tested == slot)
+            .then_some(low.as_integer()?..=high.as_integer()?)
+    })
 }
 
 fn is(expression: &Expression, truth: Logical) -> bool {

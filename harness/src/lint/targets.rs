@@ -3,16 +3,21 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{LintError, Request};
-use crate::express::{Name, Schema, SchemaError, Schemas, WrittenSchema};
-use crate::suite::{Folder, Level, Module};
+use crate::express::{Name, Schema, SchemaError, Schemas, Source, WrittenSchema};
+use crate::mapping;
+use crate::suite::{Level, Module};
+
+const ARM_FILE: &str = "arm.exp";
 
 pub(super) struct Target {
     pub written: WrittenSchema,
     /// A bundled schema imports only bundled ones.
     pub is_bundled: bool,
+    /// That of the module whose ARM this is.
+    pub mapping: Option<Arc<Source>>,
 }
 
 #[derive(Default)]
@@ -20,8 +25,8 @@ pub(super) struct Targets {
     pub all: Vec<Target>,
     /// The linted files, then those of `--schema`, then the bundled ones.
     pub schemas: Schemas,
-    /// The file and the offset of each target.
-    places: FxHashSet<(PathBuf, u32)>,
+    /// The position of each target, by its file and its offset there.
+    positions: FxHashMap<(PathBuf, u32), usize>,
     /// For the name of a type, the linted schemas that extend one of that name.
     extenders: FxHashMap<Name, Vec<Name>>,
     foreign: Mutex<FxHashMap<Name, Arc<Foreign>>>,
@@ -33,8 +38,11 @@ impl Targets {
     pub fn gather(request: &Request) -> (Targets, Vec<LintError>) {
         let mut targets = Targets::default();
         let mut errors: Vec<_> = request.paths.iter().filter_map(|path| targets.add_path(path).err()).collect();
-        if request.paths.is_empty() || !request.modules.is_empty() {
-            match Module::select(request.modules) {
+        // A folder is linted without being loaded as a module, which a fault in it might prevent.
+        let (folders, parts): (Vec<_>, Vec<_>) = request.modules.iter().partition(|name| Path::new(name).is_dir());
+        errors.extend(folders.iter().filter_map(|folder| targets.add_path(Path::new(folder)).err()));
+        if !parts.is_empty() || (request.paths.is_empty() && folders.is_empty()) {
+            match Module::select(&parts) {
                 Ok(modules) => errors.extend(modules.iter().filter_map(|module| targets.add_module(module).err())),
                 Err(error) => errors.push(error.into()),
             }
@@ -52,6 +60,16 @@ impl Targets {
         self.all.iter().any(|target| target.written.name() == Some(schema) && target.written.source().path == file)
     }
 
+    /// Whether a linted schema imports this one.
+    pub fn is_imported(&self, schema: Name) -> bool {
+        self.all.iter().any(|target| target.written.imports().any(|(name, _)| name == schema))
+    }
+
+    /// A linted schema that declares this name.
+    pub fn declarer(&self, wanted: Name) -> Option<Name> {
+        self.all.iter().find(|target| target.written.declarations().any(|(name, _)| name == wanted))?.written.name()
+    }
+
     pub fn extenders(&self, extended: Name) -> impl Iterator<Item = Name> {
         self.extenders.get(&extended).into_iter().flatten().copied()
     }
@@ -64,28 +82,39 @@ impl Targets {
         cell.get_or_init(|| self.schemas.resolve_written(&self.schemas.written(&name)?).map(Arc::new)).clone()
     }
 
+    /// In a folder, each module's mapping is linted too.
     fn add_path(&mut self, path: &Path) -> Result<(), LintError> {
-        self.schemas.add_written(path)?.into_iter().for_each(|written| self.add(written, false));
+        for written in self.schemas.add_written(path)? {
+            let file = Path::new(&written.source().path);
+            let is_arm = path.is_dir() && file.ends_with(ARM_FILE) && written.span().start == 0;
+            let folder = file.parent().filter(|folder| is_arm && folder.join(mapping::FILE_NAME).is_file());
+            let mapping = folder.map(mapping::source_in).transpose()?;
+            self.add(Target { written, is_bundled: false, mapping });
+        }
         Ok(())
     }
 
     fn add_module(&mut self, module: &Module) -> Result<(), LintError> {
-        if let Folder::Disk(path) = &module.folder {
-            return self.add_path(path);
-        }
-        for name in Level::BOTH.into_iter().filter_map(|level| module.schema(level)) {
-            self.add(Schemas::bundled().written(name).ok_or_else(|| SchemaError::NotFound(name.to_owned()))?, true);
+        for level in Level::BOTH {
+            let Some(name) = module.schema(level) else { continue };
+            let written = Schemas::bundled().written(name).ok_or_else(|| SchemaError::NotFound(name.to_owned()))?;
+            let mapping = (level == Level::Arm).then(|| mapping::source_of(Path::new(&module.part))).transpose()?;
+            self.add(Target { written, is_bundled: true, mapping });
         }
         Ok(())
     }
 
     /// A file that is named twice is linted once.
-    fn add(&mut self, written: WrittenSchema, is_bundled: bool) {
+    fn add(&mut self, target: Target) {
+        let written = &target.written;
         let path = PathBuf::from(&written.source().path);
-        let path = path.canonicalize().ok().filter(|_| !is_bundled).unwrap_or(path);
-        if self.places.insert((path, written.span().start)) {
-            written.extended_types().for_each(|name| self.extenders.entry(name).or_default().extend(written.name()));
-            self.all.push(Target { written, is_bundled });
+        let path = path.canonicalize().ok().filter(|_| !target.is_bundled).unwrap_or(path);
+        let position = *self.positions.entry((path, written.span().start)).or_insert(self.all.len());
+        if let Some(earlier) = self.all.get_mut(position) {
+            earlier.mapping = earlier.mapping.take().or(target.mapping);
+            return;
         }
+        written.extended_types().for_each(|name| self.extenders.entry(name).or_default().extend(written.name()));
+        self.all.push(target);
     }
 }

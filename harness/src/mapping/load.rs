@@ -11,7 +11,7 @@ use super::{Mapping, MappingError};
 use crate::bundled::ABSTRACT_TESTS;
 use crate::express::{self, Diagnostic, Name, Schema, Schemas, Severity, Source, UnitId};
 
-const FILE_NAME: &str = "mapping.map";
+pub(crate) const FILE_NAME: &str = "mapping.map";
 
 /// The short forms for the integrated resources, which every mapping may use.
 const PRELUDE: &str = "resources";
@@ -70,7 +70,7 @@ pub(crate) fn source_of(module: &Path) -> Result<Arc<Source>, MappingError> {
     }
 }
 
-pub(super) fn source_in(folder: &Path) -> Result<Arc<Source>, MappingError> {
+pub(crate) fn source_in(folder: &Path) -> Result<Arc<Source>, MappingError> {
     let path = folder.join(FILE_NAME);
     let bytes = std::fs::read(&path).map_err(|cause| MappingError::NotFound(format!("{}: {cause}", path.display())))?;
     Ok(Arc::new(Source::decode(path.display().to_string(), bytes)))

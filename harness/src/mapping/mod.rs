@@ -24,7 +24,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use advice::Advice;
-pub(crate) use load::{diagnose, source_of};
+pub(crate) use load::{FILE_NAME, diagnose, source_in, source_of};
 pub use mapped::Mapped;
 pub(crate) use model::Clause;
 pub(crate) use read::Coverage;

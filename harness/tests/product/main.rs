@@ -6,6 +6,7 @@ mod coverage;
 mod exchange_files;
 mod guides;
 mod kit;
+mod lint;
 mod map;
 mod processes;
 mod reports;

@@ -106,6 +106,7 @@ impl<'a> Parser<'a> {
             declarations: Vec::new(),
             lost_names: Vec::new(),
             has_lost_import: false,
+            has_lost_type: false,
         };
         while !self.at(Keyword::EndSchema) && !self.at(Keyword::Schema) && !self.at(TokenKind::End) {
             self.schema_member(&mut schema);

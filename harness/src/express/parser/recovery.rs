@@ -30,6 +30,7 @@ impl Parser<'_> {
             self.advance();
         }
         schema.lost_names.extend(names_in(self.source.slice(first.span.to(self.previous))));
+        schema.has_lost_type |= !matches!(category_of(first.kind), Category::Rule | Category::Function);
         schema.has_lost_import |= matches!(first.kind, TokenKind::Keyword(Keyword::Use | Keyword::Reference));
     }
 

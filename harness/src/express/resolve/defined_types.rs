@@ -75,8 +75,9 @@ impl Resolver<'_> {
         match syntax {
             syntax::Underlying::Type(plain) => Underlying::Type(self.outline(plain)),
             syntax::Underlying::Select(written) => {
-                let listed =
+                let listed: Vec<_> =
                     written.items.iter().filter_map(|&item| self.expect_type(item, self.peek(item.name))).collect();
+                self.losses.has_lost_part |= listed.len() < written.items.len();
                 let (choices, generic_entity) = (self.choices(written, listed), written.generic_entity);
                 Underlying::Select(Select { choices, generic_entity, entities: vec![], types: vec![], nested: vec![] })
             }
@@ -94,6 +95,7 @@ impl Resolver<'_> {
             Some(Declaration::Type(base)) => Some(base),
             found => self.misnamed(base, found, "a type"),
         });
+        self.losses.has_lost_part |= based_on.is_none() && written.based_on.is_some();
         Choices { extensible: written.extensible, based_on, listed, items: Vec::new() }
     }
 

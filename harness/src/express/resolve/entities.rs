@@ -56,6 +56,7 @@ impl Resolver<'_> {
             let inherited = &self.schema[supertype].lineage;
             if inherited.is_empty() || lineage.len() + inherited.len() > SUPERTYPE_LIMIT {
                 self.error("limit", span, format!("{name} has more than the limit of {SUPERTYPE_LIMIT} supertypes"));
+                self.losses.orphans.insert(entity);
                 continue;
             }
             let new: Vec<_> = inherited.iter().filter(|ancestor| !lineage.contains(*ancestor)).copied().collect();

@@ -30,6 +30,7 @@ impl Resolver<'_> {
         for (index, source) in sources.iter().enumerate().rev() {
             self.site = Site { unit: UnitId::new(index), ..Site::default() };
             self.losses.names.extend(&source.tree().lost_names);
+            self.losses.has_lost_part |= source.tree().has_lost_type;
             if source.tree().has_lost_import {
                 self.lose_import(None);
             }

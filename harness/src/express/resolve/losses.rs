@@ -10,8 +10,16 @@ pub(super) struct Losses {
     pub open_units: FxHashSet<UnitId>,
     /// Whether any import was lost, and with it attributes and enumeration items that nobody knows.
     pub has_lost_import: bool,
+    /// Whether an entity, a type, an attribute or an item was lost in some other way.
+    pub has_lost_part: bool,
     /// The entities with a supertype that is unknown, or that closes a cycle.
     pub orphans: FxHashSet<EntityId>,
+}
+
+impl Losses {
+    pub fn is_empty(&self) -> bool {
+        !self.has_lost_import && !self.has_lost_part && self.orphans.is_empty()
+    }
 }
 
 impl Resolver<'_> {

@@ -177,7 +177,8 @@ impl<'a> Resolver<'a> {
         }
         diagnostics.sort_by(|a, b| (&a.file, a.line, a.column).cmp(&(&b.file, b.line, b.column)));
         diagnostics.dedup();
-        Schema { diagnostics, ..self.schema }
+        let has_losses = !self.losses.is_empty() && diagnostics.iter().any(|it| it.severity == Severity::Error);
+        Schema { diagnostics, has_losses, ..self.schema }
     }
 }
 

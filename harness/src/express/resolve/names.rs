@@ -102,7 +102,7 @@ impl Resolver<'_> {
     }
 
     fn describe_misnaming(&self, name: Name, found: Option<Declaration>, wanted: &str) -> (&'static str, String) {
-        if found.is_some() {
+        if found.is_some() || self.variable_or_attribute(name, Span::default()).is_some() {
             return ("wrong-kind", format!("{name} is not {wanted}"));
         }
         if let Some(home) =

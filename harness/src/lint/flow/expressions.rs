@@ -59,7 +59,7 @@ impl<'a> Interpreter<'a> {
             ExpressionKind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, variables),
             ExpressionKind::Call(function, arguments) => {
                 let arguments = arguments.iter().map(|argument| self.value(argument, variables)).collect();
-                self.call(*function, arguments).because(at, "has no other result")
+                self.call(*function, arguments).because(at, "has no other result for these arguments")
             }
             _ => {
                 expression.operands().into_iter().for_each(|operand| drop(self.value(operand, variables)));
@@ -85,7 +85,10 @@ impl<'a> Interpreter<'a> {
         let (neutral, operands) = (Logical::from(is_and), chain.chain(operator));
         let facts: Vec<_> = operands.iter().map(|operand| self.value(operand, variables)).collect();
         let join = if is_and { Logical::and } else { Logical::or };
+        // One decisive operand is enough, even beside a call that has not yet been seen to end.
+        let decided = facts.iter().any(|fact| fact.truths().has(!neutral)).then_some(!neutral);
         let truths = facts.iter().fold(Truths::from_iter([neutral]), |truths, it| truths.combine(it.truths(), join));
+        let truths: Truths = truths.iter().chain(decided).collect();
         let is_contradictory = exclude_each_other(&operands, is_and);
         self.observe(Suspicion::Contradiction, chain, is_contradictory);
         if is_contradictory {
@@ -130,7 +133,11 @@ impl<'a> Interpreter<'a> {
         let fact = Fact::of_truths(compare(operator, &left, &right), left.cause.or(right.cause));
         fact.because(
             whole.location,
-            if left.is_absent() || right.is_absent() { "compares with `?`" } else { "has one result" },
+            if left.is_absent() || right.is_absent() {
+                "compares with `?`"
+            } else {
+                "is settled by the ranges of its operands"
+            },
         )
     }
 
@@ -189,7 +196,10 @@ impl<'a> Interpreter<'a> {
         for (member, repetition) in members {
             let is_present = !self.value(member, variables).may_be_absent;
             match repetition {
-                Some(repetition) => size.high = (self.value(repetition, variables), f64::INFINITY).1,
+                Some(repetition) => {
+                    self.value(repetition, variables);
+                    size.high = f64::INFINITY;
+                }
                 // A SET drops repeats, so one member is all that is certain.
                 None => size = Range { low: size.low.max(f64::from(is_present)), high: size.high + 1.0 },
             }

@@ -107,11 +107,12 @@ impl<'a> Interpreter<'a> {
             _ => {
                 let mut result = Fact::UNREACHED;
                 let is_recursive = self.is_recursive(id);
-                while {
+                loop {
                     let next = self.result(id, Vec::new(), Some(result.clone()));
-                    result.widen(&next)
-                } && is_recursive
-                {}
+                    if !result.widen(&next) || !is_recursive {
+                        break;
+                    }
+                }
                 self.results.insert(id, result.clone());
                 result
             }

@@ -49,6 +49,9 @@ fn judge(checker: &Checker, rule: &DomainRule, plain: &Fact, bounded: &Fact) {
         return;
     };
     let why = cause.map(|cause| match cause.predicate {
+        predicate if cause.location == rule.formula.expression.location && predicate != UNASSIGNED => {
+            format!(": it {predicate}")
+        }
         UNASSIGNED => format!(": it reads a variable of {} that has no value", checker.quote(cause.location)),
         predicate => format!(": {} on {} {predicate}", checker.quote(cause.location), checker.place(cause.location)),
     });

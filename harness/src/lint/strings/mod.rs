@@ -108,8 +108,14 @@ impl Search<'_> {
 fn check_subject(checker: &Checker, named: Named, subject: &Expression, string: &Expression) {
     let schema = checker.schema;
     let fault = match named {
+        // A schema that uses a short form may declare a subtype of any two of its entities.
+        Named::Entity(_)
+            if !checker.stands_alone() && are_compatible(schema, &subject.static_type, &Type::GenericEntity) =>
+        {
+            return;
+        }
         Named::Entity(entity) if !are_compatible(schema, &subject.static_type, &Type::Entity(entity)) => {
-            format!("which is never a {}", schema[entity].name)
+            format!("and never of type {}", schema[entity].name)
         }
         Named::Attribute(id) if !can_refer_to(schema, &schema[id].value_type, &subject.static_type) => {
             format!("to which {} cannot refer", schema.attribute_path(id))

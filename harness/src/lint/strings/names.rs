@@ -122,7 +122,8 @@ impl Lookup<'_> {
     }
 
     fn missing_type(&self, schema: &Schema, unit: &Unit, wanted: Name) -> Fault {
-        if let Some(home) = home_of(schema, wanted).or_else(|| home_of(self.checker.schema, wanted)) {
+        let linted = || self.checker.targets.declarer(wanted).filter(|_| !self.checker.stands_alone());
+        if let Some(home) = home_of(schema, wanted).or_else(|| home_of(self.checker.schema, wanted)).or_else(linted) {
             return self.misqualified(wanted, home);
         }
         let is_type = |declaration| matches!(declaration, Declaration::Entity(_) | Declaration::Type(_));
@@ -135,7 +136,10 @@ impl Lookup<'_> {
             self.checker.stands_alone().then_some("a long form may have left it out on purpose")
         };
         match may_be_left_out.filter(|_| !nearest.is_some_and(|nearest| is_misspelling(&wanted, nearest))) {
-            Some(why) => self.absent(format!("{cause} ({why}){}", did_you_mean(nearest))),
+            Some(why) => {
+                let hint = nearest.map(|nearest| format!("; the nearest name is {nearest}")).unwrap_or_default();
+                self.absent(format!("{cause} ({why}){hint}"))
+            }
             None => self.wrong(format!("{cause}{}", did_you_mean(nearest))),
         }
     }
@@ -201,6 +205,5 @@ fn home_of(schema: &Schema, wanted: Name) -> Option<Name> {
 /// Names that differ in a digit, as `_2d` and `_3d` do, are siblings.
 fn is_misspelling(written: &str, known: &str) -> bool {
     let digits = |text: &str| text.bytes().filter(u8::is_ascii_digit).collect::<Vec<_>>();
-    let limit = if written.len() < 8 { 1 } else { 2 };
-    strsim::damerau_levenshtein(written, known) <= limit && digits(written) == digits(known)
+    strsim::damerau_levenshtein(written, known) <= 1 && digits(written) == digits(known)
 }

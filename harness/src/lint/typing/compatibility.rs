@@ -26,14 +26,19 @@ pub(in crate::lint) fn sorts<'a>(schema: &'a Schema, value_type: &'a Type) -> Ve
     sorts.extend(select.types.iter().map(|&member| sort(schema.domain_of(member))));
     for &id in select.nested.iter().chain([&id]) {
         let Underlying::Select(select) = &schema[id].underlying else { continue };
-        let is_pruned = select.choices.listed.iter().any(|member| !select.choices.items.contains(member));
         if select.choices.extensible && select.generic_entity {
             sorts.push(Sort::Entity(None));
-        } else if select.choices.extensible || is_pruned {
+        } else if select.choices.extensible || is_pruned(schema, id) {
             sorts.push(Sort::Anything);
         }
     }
     if sorts.is_empty() { vec![Sort::Anything] } else { sorts }
+}
+
+/// Whether a SELECT lists a member that this schema does not import, and that a schema which uses this one may.
+pub(in crate::lint) fn is_pruned(schema: &Schema, id: DefinedTypeId) -> bool {
+    let Underlying::Select(Select { choices, .. }) = &schema[id].underlying else { return false };
+    schema.units.len() > 1 && choices.listed.iter().any(|member| !choices.items.contains(member))
 }
 
 fn sort(domain: Domain<'_>) -> Sort<'_> {

@@ -53,8 +53,12 @@ impl Checker<'_> {
     }
 
     fn expect_type(&self, value: &Expression, needed: &Type) {
-        if !self.fits(value, needed) {
-            self.mismatch(value, &self.type_name(needed));
+        match (&value.kind, self.schema.aggregate_type(needed)) {
+            (ExpressionKind::Aggregate(members), Some(aggregate)) => {
+                members.iter().for_each(|(member, _)| with_stack(|| self.expect_type(member, &aggregate.element)));
+            }
+            _ if self.fits(value, needed) => {}
+            _ => self.mismatch(value, &self.type_name(needed)),
         }
     }
 

@@ -11,7 +11,7 @@ impl Checker<'_> {
             ExpressionKind::Group(base, entity)
                 if !are_compatible(self.schema, &base.static_type, &Type::Entity(*entity)) =>
             {
-                let message = format!("{}, which is never a {}", self.typed(base), self.schema[*entity].name);
+                let message = format!("{}, and never of type {}", self.typed(base), self.schema[*entity].name);
                 self.warn("type-mismatch", at, message);
             }
             ExpressionKind::Index { base, first, .. } => {

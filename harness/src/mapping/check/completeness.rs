@@ -18,6 +18,7 @@ impl Checker<'_> {
                 let takes_base = |attribute: &AttributeId| {
                     let declared = member_type(arm, &arm[*attribute].value_type);
                     arm[*attribute].is_explicit()
+                        && arm[*attribute].location.unit != UnitId::GOVERNING
                         && arm[arm[*attribute].owner].interface.is_visible()
                         && matches!(arm.domain(declared), Domain::Select(id, _) if id == base)
                 };
@@ -43,21 +44,52 @@ impl Checker<'_> {
                     name,
                     format!("{} has no mapping", arm.attribute_path(attribute)),
                 );
+            } else {
+                self.check_targets(attribute, place);
             }
+        }
+    }
+
+    /// Where each clause of an attribute names its target, every member of its SELECT needs one.
+    fn check_targets(&mut self, attribute: AttributeId, place: Place) {
+        let arm = self.arm;
+        let Domain::Select(_, select) = arm.domain(member_type(arm, &arm[attribute].value_type)) else { return };
+        let entities = select.entities.iter().map(|&entity| NamedType::Entity(entity));
+        for member in entities.chain(select.types.iter().map(|&id| NamedType::Defined(id))) {
+            if !self.maps_member(attribute, member) {
+                let member = arm.describe(&super::kinds::type_named(member));
+                let message = format!("no clause maps {} to {member}", arm.attribute_path(attribute));
+                self.warn("unmapped-member", place, arm[arm[attribute].owner].name, message);
+            }
+        }
+    }
+
+    fn maps_member(&self, attribute: AttributeId, member: NamedType) -> bool {
+        let arm = self.arm;
+        let mut mappings = self.mapping.attributes.iter().filter(|it| it.attribute == arm[attribute].original);
+        mappings.any(|mapping| mapping.target.is_none_or(|target| self.covers(target, member)))
+    }
+
+    fn covers(&self, target: NamedType, member: NamedType) -> bool {
+        let arm = self.arm;
+        match (target, member) {
+            (NamedType::Entity(target), NamedType::Entity(member)) => {
+                arm.is_a(member, target) || arm.is_a(target, member)
+            }
+            (NamedType::Defined(id), _) if target != member => match (arm.domain_of(id), member) {
+                (Domain::Select(_, select), NamedType::Entity(member)) => select.entities.contains(&member),
+                (Domain::Select(_, select), NamedType::Defined(member)) => select.types.contains(&member),
+                _ => false,
+            },
+            _ => target == member,
         }
     }
 
     fn check_member(&mut self, extension: Name, attribute: AttributeId, member: NamedType) {
         let (arm, file) = (self.arm, Place { file: self.own_file, ..Place::default() });
-        let covers = |target| match (member, target) {
-            (NamedType::Entity(member), NamedType::Entity(target)) => {
-                arm.is_a(member, target) || arm.is_a(target, member)
-            }
-            _ => member == target,
-        };
         let mut mappings =
             self.mapping.attributes.iter().filter(|mapping| mapping.attribute == arm[attribute].original);
-        if !mappings.any(|mapping| mapping.target.is_some_and(covers)) {
+        if !mappings.any(|mapping| mapping.target.is_some_and(|target| self.covers(target, member))) {
             let member = arm.describe(&super::kinds::type_named(member));
             let message =
                 format!("no clause maps {} to {member}, which {extension} adds", arm.attribute_path(attribute));

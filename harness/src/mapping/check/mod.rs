@@ -55,7 +55,7 @@ pub(super) fn check(
             checker.refuse(statement, fault);
         }
     }
-    if checker.remarks.is_empty() {
+    if checker.remarks.iter().all(|(severity, ..)| *severity == Severity::Warning) {
         checker.check_completeness();
     }
     checker.mapping.fillers.sort_by_key(|filler| std::cmp::Reverse((mim[filler.entity].lineage.len(), filler.file)));

@@ -1,0 +1,154 @@
+use super::{check, in_clause, messages};
+
+#[test]
+fn operands_need_compatible_types() {
+    check(
+        in_clause,
+        &[
+            ("n = 1.5", ""),
+            ("hand = 'left'", "incompatible-comparison"),
+            ("hand = high", "incompatible-comparison"),
+            ("hand IN [left, right]", ""),
+            ("name IN ['a', 2]", "incompatible-comparison"),
+            ("{0 < name < 9}", "incompatible-comparison"),
+            ("aim :=: passage", ""),
+            ("aim :=: SELF", "incompatible-comparison"),
+            ("any :=: SELF", ""),
+            ("holes = passage", "incompatible-comparison"),
+            ("SIZEOF(holes - passage) = 1", ""),
+            ("SIZEOF(holes * passage.holds) = 1", "type-mismatch"),
+            ("name + 1 = name", "type-mismatch"),
+            ("NOT n", "type-mismatch"),
+            ("n", "type-mismatch"),
+            ("has_members(passage)", "type-mismatch"),
+            ("EXISTS(passage\\board)", "type-mismatch"),
+        ],
+    );
+}
+
+#[test]
+fn an_attribute_must_be_possible_for_the_value() {
+    check(
+        in_clause,
+        &[
+            ("aim.depth > 0", ""),
+            ("holes[1].depth > 0", ""),
+            ("any.size > 0", ""),
+            ("aim.n > 0", "unknown-attribute"),
+            ("holes.depth > 0", "unknown-attribute"),
+            ("passage.depth > 0", "unknown-attribute"),
+        ],
+    );
+}
+
+#[test]
+fn strings_must_name_a_type_or_a_role() {
+    check(
+        in_clause,
+        &[
+            ("prefix + 'BLIND' IN TYPEOF(aim)", ""),
+            ("'INTEGER' IN TYPEOF(n)", ""),
+            ("'BLIND' IN TYPEOF(aim)", "cannot-hold unknown-type-string"),
+            ("'s.blind' IN TYPEOF(aim)", "cannot-hold unknown-type-string"),
+            ("'S. BLIND' IN TYPEOF(aim)", "cannot-hold unknown-type-string"),
+            ("NOT (prefix + 'BLINDD' IN TYPEOF(aim))", "cannot-fail unknown-type-string"),
+            ("SIZEOF(TYPEOF(aim) * ['S.BLIND', 'S.THROUGHT']) = 1", "unknown-type-string"),
+            ("is_one_of(aim, ['S.BLIND', 'S.THROUGHT'])", "unknown-type-string"),
+            ("'S.COUNTERSINK' IN TYPEOF(aim)", "absent-type"),
+            ("'S.BLIND' IN TYPEOF(holes)", "impossible-test"),
+            ("SIZEOF(USEDIN(SELF, '')) = 1", ""),
+            ("SIZEOF(USEDIN(SELF, 'S.BLIND.HOLDS')) = 1", ""),
+            ("SIZEOF(USEDIN(SELF, 'S.HOLE')) = 1", "cannot-hold unknown-role-string"),
+            ("SIZEOF(USEDIN(SELF, 'S.HOLE.FILLER')) = 0", "cannot-fail unknown-role-string"),
+            ("SIZEOF(USEDIN(SELF, 'S.PEG.AIM')) = 0", "impossible-test"),
+            ("'S.HOLE.HOLDS' IN ROLESOF(SELF)", ""),
+            ("'S.HOLE.HOLD' IN ROLESOF(SELF)", "cannot-hold unknown-role-string"),
+        ],
+    );
+    assert!(messages(&in_clause("'S.THROGH' IN TYPEOF(aim)")).iter().any(|it| it.ends_with("did you mean through?")));
+}
+
+#[test]
+fn a_short_form_may_name_what_it_does_not_import() {
+    let in_short_form = |string: &str| {
+        format!(
+            "SCHEMA base; ENTITY peg; END_ENTITY; END_SCHEMA;
+            SCHEMA later; USE FROM base; ENTITY dowel SUBTYPE OF (peg); END_ENTITY; END_SCHEMA;
+            SCHEMA s; USE FROM base; ENTITY pin; it : peg; WHERE '{string}' IN TYPEOF(it); END_ENTITY; END_SCHEMA;"
+        )
+    };
+    check(
+        in_short_form,
+        &[
+            ("BASE.PEG", ""),
+            ("LATER.DOWEL", ""),
+            ("LATER.RIVET", "cannot-hold unknown-type-string"),
+            ("BASE.PIN", "wrong-qualifier"),
+            ("ELSEWHERE.RIVET", "absent-type"),
+        ],
+    );
+}
+
+#[test]
+fn a_redeclaration_must_specialize() {
+    let in_subtype = |attribute: &str| {
+        format!(
+            "SCHEMA s; TYPE either = SELECT (a, c); END_TYPE; ENTITY c; END_ENTITY;
+            ENTITY a; n : NUMBER; next : OPTIONAL a; one : either; all : BAG [1:3] OF a; END_ENTITY;
+            ENTITY b SUBTYPE OF (a); SELF\\a.{attribute}; END_ENTITY; END_SCHEMA;"
+        )
+    };
+    let fine = ["n : INTEGER", "next : b", "one : b", "all : SET [2:2] OF b"].map(|it| (it, ""));
+    let wider = ["n : STRING", "n : OPTIONAL REAL", "next : either", "all : BAG OF a", "all : LIST [1:3] OF a"];
+    check(in_subtype, &[&fine[..], &wider.map(|it| (it, "bad-redeclaration"))].concat());
+}
+
+#[test]
+fn entities_without_instances() {
+    let in_schema = |text: &str| format!("SCHEMA s; TYPE none = EXTENSIBLE SELECT; END_TYPE; {text} END_SCHEMA;");
+    check(
+        in_schema,
+        &[
+            ("ENTITY a; x : OPTIONAL none; y : SET OF none; z : a; END_ENTITY;", ""),
+            ("ENTITY a; x : SET [1:?] OF none; END_ENTITY;", "empty-type"),
+            ("ENTITY b; y : a; END_ENTITY; ENTITY a; x : none; END_ENTITY;", "empty-type not-instantiable"),
+            (
+                "ENTITY a; x : none; END_ENTITY; END_SCHEMA; SCHEMA t; USE FROM s; TYPE more = SELECT BASED_ON none WITH (a); END_TYPE;",
+                "",
+            ),
+            ("ENTITY a ABSTRACT; END_ENTITY;", "not-instantiable"),
+            ("ENTITY a ABSTRACT; END_ENTITY; END_SCHEMA; SCHEMA t; USE FROM s;", ""),
+            (
+                "TYPE one = SELECT (a); END_TYPE; ENTITY a; END_ENTITY; END_SCHEMA; SCHEMA t; USE FROM s (one); ENTITY b; x : one; END_ENTITY;",
+                "",
+            ),
+            (
+                "ENTITY a SUPERTYPE OF (ONEOF (b, c, b AND c)); END_ENTITY; ENTITY b SUBTYPE OF (a); END_ENTITY;
+                ENTITY c SUBTYPE OF (a); END_ENTITY; ENTITY d SUBTYPE OF (b, c); END_ENTITY;",
+                "",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn an_allowance_covers_its_line_or_its_declaration() {
+    let in_type = |text: &str| format!("SCHEMA s;\n{text}\nEND_TYPE; END_SCHEMA;");
+    check(
+        in_type,
+        &[
+            ("TYPE t = REAL; WHERE\nTRUE; -- allow(cannot-fail): a placeholder", ""),
+            ("TYPE t = REAL; WHERE\n-- allow(cannot-fail): a\n-- placeholder\nTRUE;", ""),
+            ("-- allow(cannot-fail): placeholders\nTYPE t = REAL; WHERE\nTRUE;\nTRUE;", ""),
+            ("TYPE t = REAL; WHERE\nTRUE; -- allow(cannot-fail): a placeholder\nTRUE;", "cannot-fail"),
+            ("TYPE t = REAL; WHERE\nTRUE; -- allow(cannot-fail)", "bad-allowance cannot-fail"),
+            ("TYPE t = nothing; -- allow(unknown-name): errors stay", "bad-allowance unknown-name"),
+        ],
+    );
+}
+
+#[test]
+fn an_error_that_takes_nothing_away_stops_no_check() {
+    let text = "SCHEMA s; ENTITY a; x : nothing; y : STRING; WHERE x > 0; y > 0; END_ENTITY; END_SCHEMA;";
+    check(str::to_owned, &[(text, "incompatible-comparison unknown-name")]);
+}
