@@ -55,7 +55,10 @@ def handle_in_a_fork(request: Request) -> Reply:
     except EOFError:
         process.join()
         status = process.exitcode or 0
-        return {"outcome": "crashed", "message": signal.Signals(-status).name if status < 0 else f"exit status {status}"}
+        return {
+            "outcome": "crashed",
+            "message": signal.Signals(-status).name if status < 0 else f"exit status {status}",
+        }
     process.join()
     return reply
 

@@ -88,7 +88,7 @@ fn pattern(message: &str) -> String {
     let mut rest = line;
     while let Some(character) = rest.chars().next() {
         rest = &rest[character.len_utf8()..];
-        let is_in_word = pattern.ends_with(|last: char| last.is_alphanumeric() || last == '_');
+        let is_in_word = pattern.trim_end_matches('-').ends_with(|last: char| last.is_alphanumeric() || last == '_');
         match rest.split_once(character) {
             Some((_, after)) if matches!(character, '\'' | '"') && !is_in_word => {
                 pattern.extend([character, '…', character]);

@@ -41,7 +41,7 @@ impl Judge<'_> {
         })?;
         match examined.validation.findings.iter().find(|finding| finding.kind == FindingKind::Syntax) {
             Some(finding) => {
-                Err(Judgement::fail(NOT_PART_21, &placed(finding)).grouped_by(&super::pattern(&finding.message)))
+                Err(Judgement::fail(NOT_PART_21, &placed(finding)).grouped_by(&gist(finding)))
             }
             None => Ok(examined),
         }
@@ -64,7 +64,9 @@ pub(super) fn same(comparison: &Comparison) -> Step<()> {
     }
     let Some((first, others)) = comparison.differences.split_first() else { return Ok(()) };
     let more = if others.is_empty() { String::new() } else { format!(", and {} more", others.len()) };
-    let lines = comparison.differences.iter().take(DIFFERENCES_SHOWN).flat_map(|difference| difference.diff.lines());
+    let mut diffs: Vec<&str> = comparison.differences.iter().map(|difference| difference.diff.as_str()).collect();
+    diffs.dedup();
+    let lines = diffs.into_iter().take(DIFFERENCES_SHOWN).flat_map(str::lines);
     let diff = lines.map(|line| format!("{}\n", shortened(line, DIFF_COLUMNS))).collect();
     Err(Judgement::fail("the meaning changed", &format!("{}{more}", first.message))
         .grouped_by(&first.cause)
@@ -104,6 +106,11 @@ pub(super) fn extras_remark(extras: &[Extra]) -> Option<String> {
 
 pub(super) fn harness_fault(error: impl ToString) -> Judgement {
     Judgement::inconclusive("the harness failed", &error.to_string())
+}
+
+/// The fault without the advice that follows it.
+fn gist(finding: &Finding) -> String {
+    super::pattern(finding.message.split([':', ';', '(']).next().unwrap_or_default().trim_end())
 }
 
 fn placed(finding: &Finding) -> String {

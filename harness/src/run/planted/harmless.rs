@@ -4,7 +4,7 @@ use arbitrary::Unstructured;
 use sha2::{Digest, Sha256};
 
 use super::Planted;
-use super::edits::{draft, each_list, each_real};
+use super::edits::{draft, each_real};
 use crate::adapter::{Answer, Capability};
 use crate::part21::draft::Value;
 
@@ -23,11 +23,11 @@ pub(super) fn all() -> Vec<Planted> {
         each_real(draft, |real| {
             format!("{real:.11e}").parse().ok().filter(|real: &f64| real.is_finite()).unwrap_or(real)
         });
-        each_list(draft, |members| {
-            if matches!(members.first(), Some(Value::Reference(_))) {
-                members.reverse();
+        for assignment in draft.records.iter_mut().filter(|record| record.parts[0].keyword.ends_with("_ASSIGNMENT")) {
+            if let Some(Value::List(items)) = assignment.parts[0].values.last_mut() {
+                items.reverse();
             }
-        });
+        }
     });
     vec![scrambler, rewriter]
 }

@@ -20,18 +20,14 @@ pub(crate) fn faulty() -> Vec<Planted> {
     let kinds = [Syntax, Entity, Attribute, Reference, Where, Unique, Inverse, Rule];
     let blind =
         kinds.map(|kind| overlooking(&format!("overlooks findings of the kind {kind}"), move |it| it.kind == kind));
-    let with_edited_strings = |name, edit: fn(&mut String)| {
-        Planted::new(name, Capability::Validate, move |input| {
-            let mut draft = draft(input);
-            each_string(&mut draft, edit);
-            // Writing a draft mends some faults, and that is not the fault meant here.
-            let is_changed = draft != super::edits::draft(input);
-            verdict(if is_changed { examine(input, draft.write().as_bytes()) } else { findings(input) }.iter())
-        })
-    };
     let others = [
-        with_edited_strings("1345: compares strings in any letter case", |text| text.make_ascii_lowercase()),
-        with_edited_strings("1345: takes an underscore for a space", |text| *text = text.replace('_', " ")),
+        Planted::new("compares strings in any letter case", Capability::Validate, |input| {
+            let mut draft = draft(input);
+            each_string(&mut draft, |text| text.make_ascii_lowercase());
+            // Writing a draft mends some faults, which is not the fault meant here.
+            let is_about_strings = findings(input).iter().all(|finding| matches!(finding.kind, Where | Rule));
+            verdict(if is_about_strings { examine(input, draft.write().as_bytes()) } else { findings(input) }.iter())
+        }),
         Planted::new("names a constraint that is not broken", Capability::Validate, |input| {
             verdict(findings(input).iter()).with_constraints(findings(input).iter().map(|it| format!("{}0", it.name())))
         }),
@@ -51,6 +47,10 @@ pub(crate) fn faulty() -> Vec<Planted> {
 const NEVER_ALONE: [&str; 4] =
     ["axis2_placement_3d.wr2", "axis2_placement_3d.wr3", "day_in_month_number.wr1", "month_in_year_number.wr1"];
 
+/// Rules that can never fail as they are printed. Skipping one is the other reading of an erratum, and no fault.
+const DEAD_AS_PRINTED: [&str; 2] =
+    ["mandatory_part_occurrence_definition_relationship.wr1", "plib_property_reference_requires_version.wr1"];
+
 /// One for each WHERE, UNIQUE, INVERSE and global rule that the modules declare or import, at each level.
 pub(crate) fn skipping_one_constraint() -> Vec<Planted> {
     let mut skipped = BTreeSet::new();
@@ -59,6 +59,7 @@ pub(crate) fn skipping_one_constraint() -> Vec<Planted> {
             skipped.extend(constraints(&schema).into_iter().filter_map(|it| Some((level, it.name(&schema)?))));
         }
     }
+    skipped.retain(|(_, name)| !DEAD_AS_PRINTED.contains(&name.as_str()));
     skipped.into_iter().map(|(level, name)| skipping(level, name)).collect()
 }
 

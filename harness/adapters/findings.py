@@ -1,0 +1,209 @@
+"""Each kind of failure that the suites find in a third party, with a small file that shows it outside the harness."""
+
+import re
+from dataclasses import dataclass
+
+from symptoms import OCCT_CHECK, OCCT_WRITE, STEPUTILS_WRITE, Symptom, crashes, refuses, ruststep_refuses, writes
+
+
+@dataclass(frozen=True)
+class Finding:
+    implementation: str
+    fault: str
+    reason: str
+    """A pattern for the reasons of the failures that this explains."""
+    symptom: Symptom
+    shown_by: str
+    """The DATA section of a file that shows the symptom."""
+    control: str
+    """One much like it that does not, which proves that the symptom has this cause."""
+    trigger: str = ""
+    """A pattern that their inputs match too, where the reason says too little."""
+
+    def is_confirmed(self) -> bool:
+        return self.symptom(exchange_file(self.shown_by)) and not self.symptom(exchange_file(self.control))
+
+    def explains(self, reason: str, input_text: str) -> bool:
+        return bool(re.search(self.reason, reason) and re.search(self.trigger, input_text))
+
+
+def exchange_file(data: str) -> str:
+    header = "FILE_DESCRIPTION((''),'3;1');\nFILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('S'));"
+    section = data if data.startswith("DATA") else f"DATA;\n{data}"
+    return f"ISO-10303-21;\nHEADER;\n{header}\nENDSEC;\n{section}\nENDSEC;\nEND-ISO-10303-21;\n"
+
+
+def text(string: str) -> str:
+    return f"#1=APPLICATION_CONTEXT('{string}');"
+
+
+SOURCE = "#1=EXTERNAL_SOURCE(IDENTIFIER('a'));"
+DATE = "#2=CALENDAR_DATE(2000,1,1);#3=DATE_ROLE('');#4=APPLIED_DATE_ASSIGNMENT(#2,#3,(#1));"
+ORGANIZATION = "#5=ORGANIZATION($,'',$);#6=ORGANIZATION_ROLE('');#1=APPLIED_ORGANIZATION_ASSIGNMENT(#5,#6,(#4));"
+UNIT = "#1=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT($,.METRE.));"
+MEASURE = UNIT + "#2=MEASURE_REPRESENTATION_ITEM('',LENGTH_MEASURE(1.),#1);"
+CONTEXT = "#1=APPLICATION_CONTEXT('');#3=PRODUCT('','',$,(#2));"
+POINT = "#1=CARTESIAN_POINT('',(0.,0.));"
+TWO_SECTIONS = f"DATA('a',('S'));{text('a')}ENDSEC;DATA('b',('S'));#2=APPLICATION_CONTEXT('b');"
+
+FINDINGS = [
+    Finding(
+        "occt",
+        "Reading an `externally_defined_general_property` ends in a segmentation fault.",
+        "crashed: SIGSEGV",
+        crashes(OCCT_CHECK),
+        SOURCE + "#2=EXTERNALLY_DEFINED_GENERAL_PROPERTY('','',$,IDENTIFIER('b'),#1);",
+        SOURCE + "#2=EXTERNALLY_DEFINED_CLASS('',$,IDENTIFIER('b'),#1);",
+        trigger="EXTERNALLY_DEFINED_GENERAL_PROPERTY|EDGP",
+    ),
+    Finding(
+        "occt",
+        "A subtype that is written in the external mapping is not recognised, so references to it fail.",
+        "Entity has illegal type",
+        refuses(OCCT_CHECK),
+        CONTEXT + "#2=(APPLICATION_CONTEXT_ELEMENT('',#1)PRODUCT_CONTEXT(''));",
+        CONTEXT + "#2=PRODUCT_CONTEXT('',#1,'');",
+        trigger="'2;2'",
+    ),
+    Finding(
+        "occt",
+        "It lacks the modules' SELECT extensions, such as a date assigned to an `action_method`.",
+        r"\(items\) : Entity has illegal type",
+        refuses(OCCT_CHECK),
+        "#1=ACTION_METHOD('',$,'','');" + DATE,
+        ORGANIZATION + DATE,
+    ),
+    Finding(
+        "occt",
+        "It lacks entities such as `package`, `external_class_library` and `context_dependent_unit`, or does not "
+        "take them where the modules allow them, so references to them fail.",
+        "Entity has illegal type",
+        refuses(OCCT_CHECK),
+        "#1=EXTERNAL_CLASS_LIBRARY(IDENTIFIER('a'));#2=EXTERNALLY_DEFINED_CLASS('',$,IDENTIFIER(''),#1);",
+        SOURCE + "#2=EXTERNALLY_DEFINED_CLASS('',$,IDENTIFIER(''),#1);",
+    ),
+    Finding(
+        "occt",
+        "A `cartesian_transformation_operator` without its optional description is refused.",
+        r"\(name\) not a quoted String",
+        refuses(OCCT_CHECK),
+        POINT + "#2=CARTESIAN_TRANSFORMATION_OPERATOR_3D('','',$,$,$,#1,$,$);",
+        POINT + "#2=CARTESIAN_TRANSFORMATION_OPERATOR_3D('','','',$,$,#1,$,$);",
+    ),
+    Finding(
+        "occt",
+        "The members of a `value_range` are refused when they carry their type, as a SELECT value must.",
+        r"\(representation_item\) not an Entity",
+        refuses(OCCT_CHECK),
+        MEASURE + "#3=VALUE_RANGE('',SET_REPRESENTATION_ITEM((#2)));",
+        MEASURE + "#3=VALUE_RANGE('',(#2));",
+    ),
+    Finding(
+        "occt",
+        "`area_unit` and `volume_unit` are read as named units, as in AP214; the bundled resources and AP242 derive them.",
+        r"\(dimensions\) not an Entity",
+        refuses(OCCT_CHECK),
+        UNIT + "#2=DERIVED_UNIT_ELEMENT(#1,2.);#3=AREA_UNIT((#2));",
+        UNIT + "#2=DIMENSIONAL_EXPONENTS(2.,0.,0.,0.,0.,0.,0.);#3=AREA_UNIT(#2);",
+    ),
+    Finding(
+        "occt",
+        "A string is ended early at a doubled apostrophe before `)`.",
+        "Count of Parameters|string is not closed",
+        refuses(OCCT_CHECK),
+        text("f(''x'');"),
+        text("f(''x'' );"),
+        trigger=r"''\)",
+    ),
+    Finding(
+        "occt",
+        "Text outside ASCII is written as raw UTF-8, in a file that declares an edition which forbids that.",
+        "raw UTF-8",
+        writes(OCCT_WRITE, "é"),
+        text(r"\X2\00E9\X0\ "),
+        text("e"),
+    ),
+    Finding(
+        "occt",
+        "A backslash is written undoubled for some entities.",
+        "lone backslash",
+        writes(OCCT_WRITE, r"'a\b'"),
+        r"#1=ACTION_METHOD('',$,'a\\b','');",
+        r"#1=UNKNOWN_ENTITY('a\\b');",
+    ),
+    Finding(
+        "occt",
+        r"`\\N\\` in a string, which is a letter between two backslashes, is dropped.",
+        "the meaning changed",
+        writes(OCCT_WRITE, "'ab'"),
+        text(r"a\\N\\b"),
+        text(r"a\\M\\b"),
+        trigger=r"\\\\N\\\\",
+    ),
+    Finding(
+        "occt",
+        "A long string is wrapped with indented lines, which puts spaces into it.",
+        r"the meaning changed: .* to .*  ",
+        writes(OCCT_WRITE, "x  "),
+        text("x" * 200),
+        text("x" * 20),
+    ),
+    Finding(
+        "occt",
+        "A file with named DATA sections is refused.",
+        "ReadFile failed",
+        refuses(OCCT_CHECK),
+        TWO_SECTIONS,
+        text("a"),
+        trigger=r"DATA\(",
+    ),
+    Finding(
+        "steputils",
+        r"The escapes `\X\`, `\S\` and `\P…\` are not decoded, and are written back with doubled backslashes.",
+        r"the meaning changed: .*\\\\(X|S|P[A-I])\\\\",
+        writes(STEPUTILS_WRITE, "\\\\X"),
+        text(r"\X\E9"),
+        text("\\X2\\00E9\\X0\\"),
+    ),
+    Finding(
+        "steputils",
+        "A real with one digit and an exponent is written without its decimal point.",
+        "a real needs its decimal point",
+        writes(STEPUTILS_WRITE, "(1E"),
+        "#1=A(1.E-12);",
+        "#1=A(1.5E-12);",
+    ),
+    Finding(
+        "steputils",
+        "A file with named DATA sections is refused.",
+        "after DATA",
+        refuses(STEPUTILS_WRITE),
+        TWO_SECTIONS,
+        text("a"),
+    ),
+    Finding(
+        "ruststep",
+        "An empty list is refused.",
+        "Error while tokenizing",
+        ruststep_refuses,
+        "#1=A(());",
+        "#1=A((1));",
+        trigger=r"[(,]\(\)",
+    ),
+    Finding(
+        "ruststep",
+        "A string with a doubled apostrophe is refused.",
+        "Error while tokenizing",
+        ruststep_refuses,
+        text("it''s"),
+        text("its"),
+        trigger=r"[^(,]''|''[^,)]",
+    ),
+]
+
+if __name__ == "__main__":
+    unconfirmed = [finding for finding in FINDINGS if not finding.is_confirmed()]
+    for finding in unconfirmed:
+        print(f"not confirmed for {finding.implementation}: {finding.fault}")
+    print(f"{len(FINDINGS) - len(unconfirmed)} of {len(FINDINGS)} kinds of failure confirmed outside the harness")
+    raise SystemExit(bool(unconfirmed))

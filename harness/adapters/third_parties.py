@@ -1,0 +1,120 @@
+"""Installs Open CASCADE and steputils into .venv, and runs the suites against them and against ruststep.
+
+The exit status is 0 if every run gave verdicts, whatever those are, and every known kind of failure was confirmed.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from collections import Counter
+from pathlib import Path
+
+from findings import FINDINGS, Finding
+
+ADAPTERS = Path("harness/adapters")
+ENVIRONMENT = Path(".venv")
+REPORTS = Path("reports")
+IMPLEMENTATIONS = {"occt": "Open CASCADE", "steputils": "steputils", "ruststep": "ruststep"}
+PUBLISHED_FILES = ["report.html", "summary.md", "badge.svg"]
+
+INTRODUCTION = """\
+# Reports on third-party implementations
+
+`python3 harness/adapters/third_parties.py --publish` writes this page and the reports. None of these products claims
+the five modules: the claims are this project's, and these are test reports, not certificates. A cell gives the tests
+passed, of those that apply. Where a file's validity turns on an erratum, a refusal of it is not counted.
+"""
+FINDINGS_INTRODUCTION = """\
+## Kinds of failure
+
+[`findings.py`](../harness/adapters/findings.py) confirms each kind through the product's own API, outside the harness,
+with a small file that shows it and a similar one that does not. A failed test is counted under the first kind that fits.
+"""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, help="where the whole result folders go (default: target/reports)")
+    parser.add_argument("--publish", action="store_true", help="also refresh reports/")
+    arguments = parser.parse_args()
+    out = arguments.out.resolve() if arguments.out else Path("target/reports")
+    os.chdir(Path(__file__).resolve().parents[2])
+
+    install()
+    for name in IMPLEMENTATIONS:
+        run_suites(name, out / name)
+    subprocess.run(["python", ADAPTERS / "findings.py"], check=True)
+    command: list[str | Path] = ["stepconform", "report", "table", *(out / name for name in IMPLEMENTATIONS)]
+    table = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    print(table)
+    counts = Counter(explanation for name in IMPLEMENTATIONS for explanation in explain_failures(name, out / name))
+    if arguments.publish:
+        if counts[None]:
+            sys.exit(f"nothing was published: confirm the {counts[None]} failures above, and add them to findings.py")
+        publish(out, table, counts)
+
+
+def install() -> None:
+    """Puts the virtual environment's `python` and a fresh `stepconform` first on PATH."""
+    programs = (ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")).resolve()
+    if not programs.exists():
+        venv.create(ENVIRONMENT, with_pip=True)
+    built = Path(os.environ.get("CARGO_TARGET_DIR", "target"), "debug").resolve()
+    os.environ["PATH"] = os.pathsep.join([str(programs), str(built), os.environ["PATH"]])
+    options = ["--quiet", "--disable-pip-version-check", "--requirement", str(ADAPTERS / "requirements.txt")]
+    subprocess.run([programs / "python", "-m", "pip", "install", *options], check=True)
+    subprocess.run(["cargo", "build", "--quiet", "--bins", "--examples"], check=True)
+
+
+def run_suites(name: str, folder: Path) -> None:
+    print(f"testing {IMPLEMENTATIONS[name]}", flush=True)
+    if name == "ruststep":
+        written = Path("target/reports/ruststep")
+        shutil.rmtree(written, ignore_errors=True)
+        subprocess.run(["cargo", "run", "--quiet", "--example", "ruststep"], stdout=subprocess.DEVNULL, check=False)
+        if written.resolve() != folder.resolve():
+            shutil.copytree(written, folder, dirs_exist_ok=True)
+    else:
+        command: list[str | Path] = ["stepconform", "run", "--impl", ADAPTERS / f"{name}.toml", "--out", folder]
+        if subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode not in (0, 1):
+            sys.exit(f"the run of {name} gave no verdict")
+    subprocess.run(["stepconform", "report", "verify", folder], check=True, stdout=subprocess.DEVNULL)
+    summary = json.loads((folder / "results.json").read_bytes())["summary"]
+    if summary["inconclusive"] or not summary["pass"]:
+        sys.exit(f"the adapter of {name} or the harness is at fault: {summary}")
+
+
+def explain_failures(name: str, folder: Path) -> list[Finding | None]:
+    explanations = []
+    for case in json.loads((folder / "results.json").read_bytes())["cases"]:
+        if case["verdict"] == "fail":
+            text = (folder / case["input"]["path"]).read_text(encoding="utf-8").partition("FILE_DESCRIPTION")[2]
+            known = (it for it in FINDINGS if it.implementation == name and it.explains(case["reason"], text))
+            explanations.append(next(known, None))
+            if explanations[-1] is None:
+                print(f"a failure of {name} is of no confirmed kind: {case['id']}: {case['reason']!r}")
+    return explanations
+
+
+def publish(out: Path, table: str, counts: Counter[Finding | None]) -> None:
+    lines = [INTRODUCTION, table, FINDINGS_INTRODUCTION]
+    for name, title in IMPLEMENTATIONS.items():
+        (REPORTS / name).mkdir(parents=True, exist_ok=True)
+        for file in PUBLISHED_FILES:
+            shutil.copyfile(out / name / file, REPORTS / name / file)
+        lines.append(f"### {title}\n\n![tests passed]({name}/badge.svg)")
+        lines.append(f"[Report]({name}/report.html), [summary]({name}/summary.md)\n")
+        lines.append("| failed tests | what happens |\n| ---: | --- |")
+        lines += [f"| {counts[it]} | {it.fault} |" for it in FINDINGS if it.implementation == name and counts[it]]
+        lines.append("")
+    if others := sorted(path.name for path in REPORTS.glob("*.md") if path.name != "README.md"):
+        lines += ["## Other reports\n", *(f"- [{other}]({other})" for other in others), ""]
+    (REPORTS / "README.md").write_text("\n".join(lines), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
