@@ -39,10 +39,10 @@ def text(string: str) -> str:
 
 SOURCE = "#1=EXTERNAL_SOURCE(IDENTIFIER('a'));"
 DATE = "#2=CALENDAR_DATE(2000,1,1);#3=DATE_ROLE('');#4=APPLIED_DATE_ASSIGNMENT(#2,#3,(#1));"
-ORGANIZATION = "#5=ORGANIZATION($,'',$);#6=ORGANIZATION_ROLE('');#1=APPLIED_ORGANIZATION_ASSIGNMENT(#5,#6,(#4));"
 UNIT = "#1=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT($,.METRE.));"
 MEASURE = UNIT + "#2=MEASURE_REPRESENTATION_ITEM('',LENGTH_MEASURE(1.),#1);"
 CONTEXT = "#1=APPLICATION_CONTEXT('');#3=PRODUCT('','',$,(#2));"
+EXPONENTS = "#1=DIMENSIONAL_EXPONENTS(0.,0.,0.,0.,0.,0.,0.);"
 POINT = "#1=CARTESIAN_POINT('',(0.,0.));"
 TWO_SECTIONS = f"DATA('a',('S'));{text('a')}ENDSEC;DATA('b',('S'));#2=APPLICATION_CONTEXT('b');"
 
@@ -71,16 +71,16 @@ FINDINGS = [
         r"\(items\) : Entity has illegal type",
         refuses(OCCT_CHECK),
         "#1=ACTION_METHOD('',$,'','');" + DATE,
-        ORGANIZATION + DATE,
+        "#5=APPLICATION_CONTEXT('');#6=PRODUCT_CONTEXT('',#5,'');#1=PRODUCT('','',$,(#6));" + DATE,
     ),
     Finding(
         "occt",
-        "It lacks entities such as `package`, `external_class_library` and `context_dependent_unit`, or does not "
+        "It lacks entities such as `package` and `context_dependent_unit`, or does not "
         "take them where the modules allow them, so references to them fail.",
         "Entity has illegal type",
         refuses(OCCT_CHECK),
-        "#1=EXTERNAL_CLASS_LIBRARY(IDENTIFIER('a'));#2=EXTERNALLY_DEFINED_CLASS('',$,IDENTIFIER(''),#1);",
-        SOURCE + "#2=EXTERNALLY_DEFINED_CLASS('',$,IDENTIFIER(''),#1);",
+        EXPONENTS + "#2=CONTEXT_DEPENDENT_UNIT(#1,'piece');#3=MEASURE_WITH_UNIT(COUNT_MEASURE(1.),#2);",
+        EXPONENTS + "#2=NAMED_UNIT(#1);#3=MEASURE_WITH_UNIT(COUNT_MEASURE(1.),#2);",
     ),
     Finding(
         "occt",
@@ -112,7 +112,7 @@ FINDINGS = [
         "Count of Parameters|string is not closed",
         refuses(OCCT_CHECK),
         text("f(''x'');"),
-        text("f(''x'' );"),
+        text("f(''x''y);"),
         trigger=r"''\)",
     ),
     Finding(
@@ -125,28 +125,28 @@ FINDINGS = [
     ),
     Finding(
         "occt",
-        "A backslash is written undoubled for some entities.",
+        r"A tab is written as `\T\`, which Part 21 does not have, and a line feed as `\N\`, which means nothing.",
         "lone backslash",
-        writes(OCCT_WRITE, r"'a\b'"),
-        r"#1=ACTION_METHOD('',$,'a\\b','');",
-        r"#1=UNKNOWN_ENTITY('a\\b');",
+        writes(OCCT_WRITE, r"a\T\b"),
+        text(r"a\X\09b"),
+        text("a b"),
     ),
     Finding(
         "occt",
-        r"`\\N\\` in a string, which is a letter between two backslashes, is dropped.",
+        r"`\\N\\` in a string, which is a letter between two backslashes, is written as `\N\`, which means nothing.",
         "the meaning changed",
-        writes(OCCT_WRITE, "'ab'"),
+        writes(OCCT_WRITE, r"a\N\b"),
         text(r"a\\N\\b"),
         text(r"a\\M\\b"),
         trigger=r"\\\\N\\\\",
     ),
     Finding(
         "occt",
-        "A long string is wrapped with indented lines, which puts spaces into it.",
+        "A long string may be wrapped with indented lines, which puts spaces into it.",
         r"the meaning changed: .* to .*  ",
         writes(OCCT_WRITE, "x  "),
-        text("x" * 200),
-        text("x" * 20),
+        SOURCE.replace("'a'", repr("x" * 200)),
+        SOURCE.replace("'a'", repr("x" * 20)),
     ),
     Finding(
         "occt",
