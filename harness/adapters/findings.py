@@ -145,8 +145,8 @@ FINDINGS = [
         "A long string may be wrapped with indented lines, which puts spaces into it.",
         r"the meaning changed: .* to .*  ",
         writes(OCCT_WRITE, "x  "),
-        SOURCE.replace("'a'", repr("x" * 200)),
-        SOURCE.replace("'a'", repr("x" * 20)),
+        f"#1=EXTERNAL_CLASS_LIBRARY(IDENTIFIER('{'x' * 200}'));",
+        "#1=EXTERNAL_CLASS_LIBRARY(IDENTIFIER('x'));",
     ),
     Finding(
         "occt",

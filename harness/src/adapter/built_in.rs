@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::{Answer, Capability, Claims, Engine, Examined, Implementation, Input};
+use crate::mapping::{Mapped, Mapping};
 use crate::population::Population;
 use crate::suite::Level;
-use crate::validate::Finding;
+use crate::validate::{Finding, Unevaluated};
 
 /// stepconform's own implementation of the bundled modules. It claims every capability at both levels.
 ///
@@ -30,20 +31,24 @@ impl BuiltIn {
         Self { engine }
     }
 
-    /// The input's population if it conforms, or else the answer that says why not.
-    fn conforming(&self, input: &Input) -> Result<Population, Answer> {
-        let examined = self.engine.examine(input.module(), input.schema(), input.bytes());
-        let Examined { validation, population } = examined.map_err(Answer::undecided)?;
-        if let Some(first) = validation.findings.first() {
-            return Err(
-                Answer::rejected(&first.message).with_constraints(validation.findings.iter().map(Finding::name))
-            );
+    /// Gives a conforming input to `answer`, and refuses any other.
+    fn if_conforming(&self, input: &Input, answer: impl FnOnce(&Examined) -> Answer) -> Answer {
+        match self.engine.examine(input.module(), input.schema(), input.bytes()) {
+            Ok(file) => {
+                refusal(&file.validation.findings, &file.validation.unevaluated).unwrap_or_else(|| answer(&file))
+            }
+            Err(error) => Answer::undecided(error),
         }
-        validation.unevaluated.first().map_or(Ok(population), |unevaluated| Err(Answer::undecided(&unevaluated.reason)))
     }
 
-    fn answer_with(&self, input: &Input, answer: impl FnOnce(Population) -> Answer) -> Answer {
-        self.conforming(input).map_or_else(|refusal| refusal, answer)
+    fn mapped(&self, input: &Input, map: impl FnOnce(&Mapping, &Examined) -> Mapped) -> Answer {
+        let Some(mapping) = self.engine.mapping(input.module()) else {
+            return Answer::undecided(format!("module {} has no mapping", input.module()));
+        };
+        self.if_conforming(input, |file| {
+            let mapped = map(&mapping, file);
+            refusal(&mapped.findings, &mapped.unevaluated).unwrap_or_else(|| Answer::written(mapped.to_part21()))
+        })
     }
 }
 
@@ -51,7 +56,7 @@ impl Implementation for BuiltIn {
     fn claims(&self) -> Claims {
         Claims::new("stepconform (built in)", env!("CARGO_PKG_VERSION"))
             .levels(Level::BOTH)
-            .capabilities([Capability::Read, Capability::RoundTrip, Capability::Validate])
+            .capabilities(Capability::ALL)
             .part21_edition(3)
             .tolerance(0.0)
             .names_every_constraint()
@@ -62,10 +67,27 @@ impl Implementation for BuiltIn {
     }
 
     fn round_trip(&self, input: &Input) -> Answer {
-        self.answer_with(input, |population| Answer::written(population.to_draft().write()))
+        self.if_conforming(input, |file| Answer::written(file.population.to_draft().write()))
     }
 
     fn validate(&self, input: &Input) -> Answer {
-        self.answer_with(input, |_| Answer::accepted())
+        self.if_conforming(input, |_| Answer::accepted())
+    }
+
+    fn to_arm(&self, input: &Input) -> Answer {
+        self.mapped(input, |mapping, file| mapping.arm_of(&file.as_mim_of(mapping)))
+    }
+
+    fn to_mim(&self, input: &Input) -> Answer {
+        self.mapped(input, |mapping, file| {
+            mapping.mim_of(&Population::bind(Arc::clone(&mapping.arm), &file.document).0)
+        })
+    }
+}
+
+fn refusal(findings: &[Finding], unevaluated: &[Unevaluated]) -> Option<Answer> {
+    match findings.first() {
+        Some(first) => Some(Answer::rejected(&first.message).with_constraints(findings.iter().map(Finding::name))),
+        None => unevaluated.first().map(|first| Answer::undecided(&first.reason)),
     }
 }

@@ -1,10 +1,11 @@
 //! This crate's own reading of a suite's files. The built-in implementation and the judge share it.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::express::{Schema, SchemaError, Schemas};
+use crate::mapping::{Mapping, MappingError};
 use crate::part21::{self, Document};
 use crate::population::Population;
 use crate::suite::{Folder, Module};
@@ -15,31 +16,42 @@ use crate::validate::{Finding, FindingKind, ValidateError, ValidateOptions, Vali
 pub(crate) struct Engine {
     /// With the user's modules and `--schema`.
     pub(crate) schemas: Schemas,
-    /// The parts of the modules that are not bundled.
-    users_modules: BTreeSet<String>,
+    /// The modules that are not bundled, by part, each with its mapping if it has one.
+    users_modules: BTreeMap<String, Option<Arc<Mapping>>>,
 }
 
 /// A file, validated strictly.
 pub(crate) struct Examined {
-    pub(crate) validation: Validation,
+    pub(crate) document: Document,
     pub(crate) population: Population,
+    pub(crate) validation: Validation,
 }
 
 impl Engine {
-    /// Fails if a schema of a user's module is broken, since none of its cases could be judged.
-    pub(crate) fn new(modules: &[Module], schema_paths: &[PathBuf]) -> Result<Self, SchemaError> {
-        let users: Vec<&Module> = modules.iter().filter(|module| matches!(module.folder, Folder::Disk(_))).collect();
+    /// Fails if a schema or the mapping of a user's module is broken, since its cases could not be judged.
+    pub(crate) fn new(modules: &[Module], schema_paths: &[PathBuf]) -> Result<Self, MappingError> {
         let schemas = Module::catalogue(modules, schema_paths)?;
-        for case in users.iter().flat_map(|module| &module.cases) {
-            schemas.get(&case.schema)?;
+        let mut users_modules = BTreeMap::new();
+        for module in modules {
+            let Folder::Disk(folder) = &module.folder else { continue };
+            module.cases.iter().try_for_each(|case| schemas.get(&case.schema).map(drop))?;
+            let mapping = match Mapping::from_folder(folder, &schemas) {
+                Err(MappingError::NotFound(_)) => None,
+                result => Some(result?),
+            };
+            users_modules.insert(module.part.clone(), mapping);
         }
-        Ok(Self { schemas, users_modules: users.iter().map(|module| module.part.clone()).collect() })
+        Ok(Self { schemas, users_modules })
+    }
+
+    pub(crate) fn mapping(&self, module: &str) -> Option<Arc<Mapping>> {
+        self.users_modules.get(module).map_or_else(|| Mapping::bundled(module).ok(), Option::clone)
     }
 
     /// A bundled module's cases are written for its bundled schemas, not for another edition that the user has added.
     pub(crate) fn schema(&self, module: &str, name: &str) -> Result<Arc<Schema>, SchemaError> {
         let bundled = Schemas::bundled();
-        let is_bundled = !self.users_modules.contains(module) && bundled.contains(name);
+        let is_bundled = !self.users_modules.contains_key(module) && bundled.contains(name);
         if is_bundled { bundled.get(name) } else { self.schemas.get(name) }
     }
 
@@ -50,12 +62,19 @@ impl Engine {
         let (mut validation, population) =
             validate_document(&document, schema, &ValidateOptions::default().strict(true));
         validation.findings.extend(other_schema(&document, name));
-        Ok(Examined { validation, population })
+        Ok(Examined { document, population, validation })
     }
+}
 
-    /// Reads a file that is known to conform.
-    pub(crate) fn bind(&self, module: &str, name: &str, file: &[u8]) -> Result<Population, ValidateError> {
-        Ok(Population::bind(self.schema(module, name)?, &part21::read(file.to_vec())?).0)
+impl Examined {
+    /// The file as the mapping sees it, with the same instance ids. Its own schema may be a host of the module.
+    pub(crate) fn as_mim_of(&self, mapping: &Mapping) -> Population {
+        let schema = &self.population.schema;
+        if schema.name == mapping.mim.name {
+            Population::bind(Arc::clone(&mapping.mim), &self.document).0
+        } else {
+            mapping.project(&self.document, Some(schema))
+        }
     }
 }
 

@@ -1,13 +1,15 @@
 //! One answer to one case in, one verdict out. `docs/verdicts.md` states the rules.
 
+mod another_form;
 mod judgement;
+mod mapping;
 mod output;
 mod validation;
 
 pub(crate) use judgement::Judgement;
 
 use super::{ReadingTaken, Suite};
-use crate::adapter::{Answer, Capability, Claims, Engine, Outcome};
+use crate::adapter::{Answer, Capability, Claims, Outcome};
 use crate::suite::{Case, Level};
 use crate::text::shortened;
 
@@ -26,13 +28,13 @@ pub(super) fn suits(case: &Case, capability: Capability) -> bool {
 }
 
 pub(crate) struct Judge<'a> {
-    engine: &'a Engine,
+    suite: &'a Suite,
     claims: &'a Claims,
 }
 
 impl<'a> Judge<'a> {
     pub(crate) fn new(suite: &'a Suite, claims: &'a Claims) -> Self {
-        Self { engine: &suite.engine, claims }
+        Self { suite, claims }
     }
 
     /// The case may be a written one or a made-up one; `adapter::ask` gets the answer.

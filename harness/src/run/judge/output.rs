@@ -5,58 +5,68 @@ use crate::adapter::{Capability, Examined};
 use crate::population::equivalence::{Comparison, Extra, Sameness, compare};
 use crate::suite::Case;
 use crate::text::shortened;
-use crate::validate::{Finding, FindingKind, ValidateError, Validation};
+use crate::validate::{Finding, FindingKind, Unevaluated, ValidateError};
 
 /// Differences whose diff is shown, and the characters shown of a line.
 const DIFFERENCES_SHOWN: usize = 8;
 const DIFF_COLUMNS: usize = 500;
 
+pub(super) const MEANS_THE_SAME: &str = "its output conforms and means the same";
+const ANOTHER_FORM: &str = "writes other instances, with the same meaning in the ARM";
+const NOT_PART_21: &str = "its output is not Part 21";
+
 /// `Err` is a verdict too: one that ends the judging early.
 pub(super) type Step<T> = Result<T, Judgement>;
 
 impl Judge<'_> {
-    pub(super) fn output(&self, case: &Case, _capability: Capability, output: Option<&[u8]>) -> Judgement {
+    pub(super) fn output(&self, case: &Case, capability: Capability, output: Option<&[u8]>) -> Judgement {
         let Some(output) = output.filter(|output| !output.trim_ascii().is_empty()) else {
             return Judgement::fail("wrote no output", "");
         };
-        self.round_trip(case, output).unwrap_or_else(|early| early)
+        let judged = match capability {
+            Capability::ToArm => self.mapped_to_arm(case, output),
+            Capability::ToMim => self.mapped_to_mim(case, output),
+            _ => self.round_trip(case, output),
+        };
+        judged.unwrap_or_else(|early| early)
     }
 
     fn round_trip(&self, case: &Case, output: &[u8]) -> Step<Judgement> {
         let written = self.examine_output(case, &case.schema, output)?;
-        let expected = self.engine.bind(&case.module, &case.schema, case.input.as_bytes()).map_err(harness_fault)?;
-        let comparison = compare(&expected, &written.population, self.claims.tolerance);
-        // What was lost says more than the rule that its loss breaks.
-        same(&comparison).map_err(|lost| lost.concerning(concerned(&comparison)))?;
-        conforms(&written.validation).map_err(|fault| self.unless_the_case_is_at_fault(case, fault))?;
-        no_new_statement(&comparison.extras)?;
-        Ok(Judgement::pass("its output conforms and means the same").with_remarks(extras_remark(&comparison.extras)))
+        let expected = self.examine_case(case, &case.schema, &case.input)?;
+        let comparison = compare(&expected.population, &written.population, self.claims.tolerance);
+        let kept = same(&comparison).and_then(|()| no_new_statement(&comparison.extras));
+        // What was lost says more than a rule that its loss breaks, so it comes first.
+        let remark = match kept {
+            Ok(()) => extras_remark(&comparison.extras),
+            Err(_) if self.is_another_form(case, &expected, &written, &comparison) => Some(ANOTHER_FORM.to_owned()),
+            Err(lost) => return Err(lost.concerning(concerned(&comparison))),
+        };
+        conforms(&written.validation.findings, &written.validation.unevaluated)?;
+        Ok(Judgement::pass(MEANS_THE_SAME).with_remarks(remark))
     }
 
-    /// Ends early if the output cannot be read whole, since a comparison would then mislead.
-    pub(super) fn examine_output(&self, case: &Case, schema: &str, output: &[u8]) -> Step<Examined> {
-        let examined = self.engine.examine(&case.module, schema, output).map_err(|error| match error {
-            ValidateError::Unreadable(cause) => Judgement::fail(NOT_PART_21, &cause),
-            error => harness_fault(error),
-        })?;
-        match examined.validation.findings.iter().find(|finding| finding.kind == FindingKind::Syntax) {
-            Some(finding) => {
-                Err(Judgement::fail(NOT_PART_21, &placed(finding)).grouped_by(&gist(finding)))
-            }
+    /// A user's own case may claim to conform when it does not. A faithful copy of it is then no failure.
+    pub(super) fn examine_case(&self, case: &Case, schema: &str, file: &str) -> Step<Examined> {
+        let examined = self.suite.engine.examine(&case.module, schema, file.as_bytes()).map_err(harness_fault)?;
+        match examined.validation.findings.first() {
+            Some(finding) => Err(Judgement::inconclusive("the case's own file does not conform", &placed(finding))),
             None => Ok(examined),
         }
     }
 
-    /// A user's own case may claim to conform when it does not. A faithful copy of it is no failure.
-    fn unless_the_case_is_at_fault(&self, case: &Case, judgement: Judgement) -> Judgement {
-        match self.findings(case).first() {
-            Some(finding) => Judgement::inconclusive("the case's own input does not conform", &placed(finding)),
-            None => judgement,
+    /// Ends early if the output cannot be read whole, since a comparison would then mislead.
+    pub(super) fn examine_output(&self, case: &Case, schema: &str, output: &[u8]) -> Step<Examined> {
+        let examined = self.suite.engine.examine(&case.module, schema, output).map_err(|error| match error {
+            ValidateError::Unreadable(cause) => Judgement::fail(NOT_PART_21, &cause),
+            error => harness_fault(error),
+        })?;
+        match examined.validation.findings.iter().find(|finding| finding.kind == FindingKind::Syntax) {
+            Some(finding) => Err(Judgement::fail(NOT_PART_21, &placed(finding)).grouped_by(&gist(finding))),
+            None => Ok(examined),
         }
     }
 }
-
-const NOT_PART_21: &str = "its output is not Part 21";
 
 pub(super) fn same(comparison: &Comparison) -> Step<()> {
     if let Sameness::Undecided(reason) = comparison.verdict {
@@ -77,12 +87,12 @@ pub(super) fn concerned(comparison: &Comparison) -> impl Iterator<Item = u64> {
     comparison.differences.iter().take(DIFFERENCES_SHOWN).flat_map(|difference| difference.expected.first().copied())
 }
 
-pub(super) fn conforms(validation: &Validation) -> Step<()> {
-    if let Some(finding) = validation.findings.first() {
+pub(super) fn conforms(findings: &[Finding], unevaluated: &[Unevaluated]) -> Step<()> {
+    if let Some(finding) = findings.first() {
         let detail = format!("{}, {}", finding.name(), placed(finding));
         return Err(Judgement::fail("its output does not conform", &detail).grouped_by(finding.name()));
     }
-    match validation.unevaluated.first() {
+    match unevaluated.first() {
         Some(rule) => Err(Judgement::inconclusive("its output could not be checked whole", &rule.reason)),
         None => Ok(()),
     }
@@ -93,7 +103,7 @@ pub(super) fn no_new_statement(extras: &[Extra]) -> Step<()> {
     extras.iter().find(|extra| extra.refers_to_matched).map_or(Ok(()), |extra| Err(added(extra)))
 }
 
-pub(super) fn added(extra: &Extra) -> Judgement {
+fn added(extra: &Extra) -> Judgement {
     let detail = format!("it added #{} ({}), which the input does not say", extra.name, extra.entity);
     Judgement::fail("the meaning changed", &detail).grouped_by(&format!("added {}", extra.entity))
 }

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::*;
-use crate::part21::draft::{Draft, Header};
+use crate::part21::draft::{Draft, Header, Record, Value};
 use crate::run::Verdict::{Fail, Inconclusive, NotApplicable, Pass};
 use crate::run::{Sources, Verdict};
 use crate::suite::{Origin, Reading};
@@ -127,4 +127,68 @@ fn an_output_is_held_to_the_edition_that_it_declares() {
 fn messages_that_differ_only_in_places_and_quotations_have_one_cause() {
     assert_eq!(pattern("line 12: can't read 'x y' in #7 of wr1\nmore"), "line N: can't read '…' in #N of wr1");
     assert_eq!(pattern("exit status 3"), "exit status 3");
+}
+
+const METHOD: &str = "#1=CONDITION('hot',$,'','');";
+const ASSIGNED: &str =
+    "#2=ORGANIZATION($,'a',$);#3=ORGANIZATION_ROLE('owner');#4=APPLIED_ORGANIZATION_ASSIGNMENT(#2,#3,(#1));";
+
+#[test]
+fn another_form_of_the_same_objects_passes_with_a_remark() {
+    let with_role =
+        |role| format!("{METHOD}{ASSIGNED}#5=ORGANIZATION($,'b',$);#7=APPLIED_ORGANIZATION_ASSIGNMENT(#5,{role}");
+    let (shared, separate) = (with_role("#3,(#1));"), with_role("#6,(#1));#6=ORGANIZATION_ROLE('owner');"));
+    let plain = METHOD.replace("CONDITION", "ACTION_METHOD");
+    for (input, output) in [(&*separate, &*shared), (&shared, &separate), (METHOD, &plain), (&plain, METHOD)] {
+        let judgement = round_trip("1257", input, output);
+        assert_eq!((judgement.verdict, judgement.remarks.len()), (Pass, 1), "{output}: {}", judgement.reason);
+    }
+}
+
+#[test]
+fn a_whole_arm_meaning_excuses_no_other_loss() {
+    let with_purpose = METHOD.replace("'');", "'unmapped');");
+    let with_unused_role = format!("{METHOD}#9=ORGANIZATION_ROLE('unused');");
+    let twice = format!("{METHOD}{}", METHOD.replace("#1", "#2"));
+    for (input, output) in
+        [(&*with_purpose, METHOD), (METHOD, &with_purpose), (&with_unused_role, METHOD), (&twice, METHOD)]
+    {
+        assert_eq!(round_trip("1257", input, output).verdict, Fail, "{input} to {output}");
+    }
+}
+
+/// Makes one small change at a time to bundled cases. Trying all of them takes minutes, so a spread is tried.
+#[test]
+fn no_change_of_one_value_passes_as_another_form() {
+    let cases = SUITE.cases().filter(|case| case.level == Level::Mim && case.is_conforming());
+    let changes = cases.flat_map(|case| single_changes(&case.input).into_iter().map(move |changed| (case, changed)));
+    let excused = changes
+        .step_by(61)
+        .filter(|(case, (_, file))| judge(case, Capability::RoundTrip, &Answer::written(file.write())).verdict != Fail);
+    assert_eq!(excused.map(|(case, (record, _))| format!("{}: {record}", case.id)).collect::<Vec<_>>(), [""; 0]);
+}
+
+/// Each with the record as it was. A value is changed or unset, or a record is dropped.
+fn single_changes(file: &str) -> Vec<(String, Draft)> {
+    let original = Draft::from_document(&crate::part21::read(file.into()).unwrap());
+    let mut changes = Vec::new();
+    for (index, record) in original.records.iter().enumerate() {
+        let mut add = |change: &dyn Fn(&mut Vec<Record>)| {
+            let mut draft = original.clone();
+            change(&mut draft.records);
+            changes.push((record.to_string(), draft));
+        };
+        add(&|records| drop(records.remove(index)));
+        for (slot, value) in record.parts[0].values.iter().enumerate() {
+            let others = match value {
+                Value::String(text) if text.is_empty() => vec![Value::String("x".into())],
+                Value::String(text) => vec![Value::String(format!("{text}x")), Value::Unset],
+                Value::List(members) if members.len() > 1 => vec![Value::List(members[1..].to_vec())],
+                Value::Unset | Value::Derived => Vec::new(),
+                _ => vec![Value::Unset],
+            };
+            others.iter().for_each(|other| add(&|records| records[index].parts[0].values[slot] = other.clone()));
+        }
+    }
+    changes
 }

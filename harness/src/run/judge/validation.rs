@@ -69,7 +69,7 @@ impl Judge<'_> {
 
     /// What this crate finds in the input. It explains a verdict; what is expected comes from the case.
     pub(super) fn findings(&self, case: &Case) -> Vec<Finding> {
-        let examined = self.engine.examine(&case.module, &case.schema, case.input.as_bytes());
+        let examined = self.suite.engine.examine(&case.module, &case.schema, case.input.as_bytes());
         examined.map(|examined| examined.validation.findings).unwrap_or_default()
     }
 }

@@ -4,9 +4,9 @@ use arbitrary::Unstructured;
 use sha2::{Digest, Sha256};
 
 use super::Planted;
-use super::edits::{draft, each_real};
+use super::edits::{draft, each_real, each_value, rename};
 use crate::adapter::{Answer, Capability};
-use crate::part21::draft::Value;
+use crate::part21::draft::{Draft, Record, Value};
 
 pub(super) fn all() -> Vec<Planted> {
     let scrambler = Planted::new("renumbers, reorders and respells", Capability::RoundTrip, |input| {
@@ -29,5 +29,24 @@ pub(super) fn all() -> Vec<Planted> {
             }
         }
     });
-    vec![scrambler, rewriter]
+    let merger = Planted::translator("merges equal roles", merge_equal_roles);
+    let mapper = super::mappers::to_mim("1257: writes a condition as a plain action_method", |mim| {
+        rename(mim, "CONDITION", "ACTION_METHOD")
+    });
+    vec![scrambler, rewriter, merger, mapper]
+}
+
+fn merge_equal_roles(draft: &mut Draft) {
+    let roles: Vec<Record> =
+        draft.records.iter().filter(|record| record.parts[0].keyword.ends_with("_ROLE")).cloned().collect();
+    let first_equal = |name: u64| {
+        let role = roles.iter().find(|role| role.name == name)?;
+        roles.iter().find(|other| other.parts == role.parts).map(|first| first.name)
+    };
+    draft.records.retain(|record| first_equal(record.name).is_none_or(|first| first == record.name));
+    each_value(draft, |value| {
+        if let Value::Reference(name) = value {
+            *name = first_equal(*name).unwrap_or(*name);
+        }
+    });
 }

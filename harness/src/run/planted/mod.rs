@@ -4,6 +4,7 @@
 
 mod edits;
 mod harmless;
+mod mappers;
 mod translators;
 mod validators;
 
@@ -75,6 +76,11 @@ fn assert_all_caught(kind: &str, faults: &[Planted]) {
 #[test]
 fn faulty_readers_and_translators_are_caught() {
     assert_all_caught("readers and translators", &translators::all());
+}
+
+#[test]
+fn faulty_mappers_are_caught() {
+    assert_all_caught("mappers", &mappers::all());
 }
 
 #[test]

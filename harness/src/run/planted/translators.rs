@@ -119,7 +119,7 @@ const OF_ONE_MODULE: &[(&str, Edit)] = &[
         each_record(draft, "EXTERNALLY_DEFINED_GENERAL_PROPERTY", |values| values[2] = Value::Unset)
     }),
     ("1129: swaps the ends of a name scope", |draft| swap_ends(draft, "EXTERNALLY_DEFINED_ITEM_RELATIONSHIP", 2)),
-    ("1257: loses the subtype condition", |draft| rename(draft, "CONDITION", "ACTION_METHOD")),
+    ("1257: loses the subtype language", |draft| rename(draft, "LANGUAGE", "GROUP")),
     ("1257: swaps day and month", |draft| swap_ends(draft, "CALENDAR_DATE", 1)),
     ("1257: swaps the ends of a relationship", |draft| swap_ends(draft, "ACTION_METHOD_RELATIONSHIP", 2)),
     ("1275: loses the subtype external_class_library", |draft| {

@@ -1,0 +1,93 @@
+//! Judging a mapper. A MIM file has one ARM meaning; an ARM file has many MIM forms, so those are mapped back.
+
+use super::output::{MEANS_THE_SAME, Step, concerned, conforms, extras_remark, harness_fault, no_new_statement, same};
+use super::{Judge, Judgement};
+use crate::adapter::Examined;
+use crate::population::Population;
+use crate::population::equivalence::{Comparison, compare};
+use crate::run::ReadingTaken;
+use crate::suite::{Case, Level, MappingExpectation, Module, Reading};
+use crate::validate::Finding;
+
+impl Judge<'_> {
+    pub(super) fn mapped_to_arm(&self, case: &Case, output: &[u8]) -> Step<Judgement> {
+        let (expectation, counterpart) = expectation(case)?;
+        let schema = self.schema_name(case, Level::Arm)?;
+        let written = self.examine_output(case, schema, output)?;
+        let expected = self.examine_case(case, schema, counterpart)?;
+        let comparison = compare(&expected.population, &written.population, self.claims.tolerance);
+        same(&comparison)?;
+        no_new_statement(&comparison.extras)?;
+        has_the_objects(expectation, &written.population)?;
+        self.pass_if_conforming(case, Level::Arm, &written, &comparison)
+    }
+
+    pub(super) fn mapped_to_mim(&self, case: &Case, output: &[u8]) -> Step<Judgement> {
+        let mapping = self.suite.engine.mapping(&case.module);
+        let mapping =
+            mapping.ok_or_else(|| harness_fault("the module has no mapping with which to read the output"))?;
+        let written = self.examine_output(case, &mapping.mim.name, output)?;
+        let back = mapping.arm_of(&written.as_mim_of(&mapping));
+        let input = self.examine_case(case, &case.schema, &case.input)?;
+        let input = Population::bind(mapping.arm.clone(), &input.document).0;
+        let kept = |expected: &Population| {
+            let comparison = compare(expected, &back.population, self.claims.tolerance);
+            let checked = same(&comparison).and_then(|()| no_new_statement(&comparison.extras));
+            checked.map_err(|lost| lost.concerning(concerned(&comparison))).map(|()| comparison)
+        };
+        // Some ARM files cannot come back as they were: an empty string may be read as no value, say.
+        // It is then enough to mean what the case's own MIM form means.
+        let comparison = kept(&input).or_else(|lost| {
+            let model = self.examine_case(case, &mapping.mim.name, expectation(case)?.1)?;
+            kept(&mapping.arm_of(&model.as_mim_of(&mapping)).population).map_err(|_| lost)
+        })?;
+        let passed = self.pass_if_conforming(case, Level::Mim, &written, &comparison)?;
+        conforms(&back.findings, &back.unevaluated).map(|()| passed)
+    }
+
+    /// A mapper that follows the other reading of an erratum may write what only that reading allows.
+    fn pass_if_conforming(
+        &self,
+        case: &Case,
+        level: Level,
+        written: &Examined,
+        comparison: &Comparison,
+    ) -> Step<Judgement> {
+        let readings = self.module(case).into_iter().flat_map(|module| &module.readings).filter(|it| it.level == level);
+        let disputes =
+            |reading: &Reading, finding: &Finding| reading.disputed.iter().any(|name| name == finding.name());
+        let mut findings = written.validation.findings.clone();
+        let other: Vec<&Reading> = readings.filter(|it| findings.iter().any(|finding| disputes(it, finding))).collect();
+        findings.retain(|finding| !other.iter().any(|reading| disputes(reading, finding)));
+        conforms(&findings, &written.validation.unevaluated)?;
+        Ok(Judgement::pass(MEANS_THE_SAME)
+            .with_remarks(extras_remark(&comparison.extras))
+            .with_readings(other, ReadingTaken::Other))
+    }
+
+    fn module(&self, case: &Case) -> Option<&Module> {
+        self.suite.modules.iter().find(|module| module.part == case.module)
+    }
+
+    fn schema_name(&self, case: &Case, level: Level) -> Step<&str> {
+        let name = self.module(case).and_then(|module| module.schema(level));
+        name.ok_or_else(|| harness_fault(format!("the module has no {level} schema")))
+    }
+}
+
+fn expectation(case: &Case) -> Step<(&MappingExpectation, &str)> {
+    let with_counterpart = case.mapping.as_ref().and_then(|it| Some((it, it.counterpart.as_deref()?)));
+    with_counterpart.ok_or_else(|| harness_fault("the case has no file of the other level"))
+}
+
+/// A near miss says how many objects of an entity there are, so that an invented one is no mere remark.
+fn has_the_objects(expectation: &MappingExpectation, written: &Population) -> Step<()> {
+    for (entity, &expected) in &expectation.objects {
+        let found = written.schema.entity_named(entity).map_or(0, |entity| written.instances_of(entity).len());
+        if found != expected {
+            let detail = format!("it found {found} of {entity}, where the file has {expected}");
+            return Err(Judgement::fail("the meaning changed", &detail).grouped_by(&format!("added {entity}")));
+        }
+    }
+    Ok(())
+}
