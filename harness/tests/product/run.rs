@@ -3,7 +3,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Finished, Folder, SMALL_SUITE, failures, stepconform};
+use crate::support::{BINARY, Finished, Folder, SMALL_SUITE, failures, stepconform};
 
 const COPY: &str = "cp {input} {output}";
 /// Fails the first case of the small suite.
@@ -34,6 +34,20 @@ fn a_copier_passes_the_mim_level_and_the_rest_is_not_applicable() {
     let passed = cases.iter().filter(|case| case["verdict"] == "pass").count();
     let summary = json!({"pass": passed, "fail": 0, "inconclusive": 0, "not_applicable": cases.len() - passed});
     assert!(passed >= 10 && results["format"] == 1 && results["summary"] == summary);
+}
+
+#[test]
+fn the_commands_of_this_product_pass_as_an_implementation() {
+    let folder = Folder::new();
+    let commands = ["validate --strict {input}", "map --to arm {input} -o {output}", "map --to mim {input}"];
+    let [validate, to_arm, to_mim] = commands.map(|command| json!(format!("'{BINARY}' {command}")));
+    let claims = "format = 1\nproduct = 'self'\ncapabilities = ['validate', 'to-arm', 'to-mim']";
+    folder.write(
+        "self.toml",
+        format!("{claims}\n[start.commands]\nvalidate = {validate}\nto-arm = {to_arm}\nto-mim = {to_mim}"),
+    );
+    let finished = folder.run(&["run", "1275/class/with-description", "--impl", "self.toml"]).expect_status(0);
+    assert!(finished.stdout.contains("3 passed, 0 failed, 0 inconclusive, 1 not applicable"), "{finished:?}");
 }
 
 #[test]

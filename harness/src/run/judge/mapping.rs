@@ -4,22 +4,26 @@ use super::output::{MEANS_THE_SAME, Step, concerned, conforms, extras_remark, ha
 use super::{Judge, Judgement};
 use crate::adapter::Examined;
 use crate::population::Population;
-use crate::population::equivalence::{Comparison, compare};
+use crate::population::equivalence::compare;
 use crate::run::ReadingTaken;
 use crate::suite::{Case, Level, MappingExpectation, Module, Reading};
 use crate::validate::Finding;
 
 impl Judge<'_> {
     pub(super) fn mapped_to_arm(&self, case: &Case, output: &[u8]) -> Step<Judgement> {
-        let (expectation, counterpart) = expectation(case)?;
+        let expectation = case.mapping.as_ref().ok_or_else(|| harness_fault("the case says nothing of its ARM"))?;
         let schema = self.schema_name(case, Level::Arm)?;
         let written = self.examine_output(case, schema, output)?;
-        let expected = self.examine_case(case, schema, counterpart)?;
-        let comparison = compare(&expected.population, &written.population, self.claims.tolerance);
-        same(&comparison)?;
-        no_new_statement(&comparison.extras)?;
+        let mut passed = Judgement::pass("its output conforms and has the objects that the case counts");
+        if let Some(counterpart) = &expectation.counterpart {
+            let expected = self.examine_case(case, schema, counterpart)?;
+            let comparison = compare(&expected.population, &written.population, self.claims.tolerance);
+            same(&comparison)?;
+            no_new_statement(&comparison.extras)?;
+            passed = Judgement::pass(MEANS_THE_SAME).with_remarks(extras_remark(&comparison.extras));
+        }
         has_the_objects(expectation, &written.population)?;
-        self.pass_if_conforming(case, Level::Arm, &written, &comparison)
+        Ok(passed.with_readings(self.conforms_in_some_reading(case, Level::Arm, &written)?, ReadingTaken::Other))
     }
 
     pub(super) fn mapped_to_mim(&self, case: &Case, output: &[u8]) -> Step<Judgement> {
@@ -38,31 +42,25 @@ impl Judge<'_> {
         // Some ARM files cannot come back as they were: an empty string may be read as no value, say.
         // It is then enough to mean what the case's own MIM form means.
         let comparison = kept(&input).or_else(|lost| {
-            let model = self.examine_case(case, &mapping.mim.name, expectation(case)?.1)?;
+            let Some(model) = case.mapping.as_ref().and_then(|it| it.counterpart.as_ref()) else { return Err(lost) };
+            let model = self.examine_case(case, &mapping.mim.name, model)?;
             kept(&mapping.arm_of(&model.as_mim_of(&mapping)).population).map_err(|_| lost)
         })?;
-        let passed = self.pass_if_conforming(case, Level::Mim, &written, &comparison)?;
-        conforms(&back.findings, &back.unevaluated).map(|()| passed)
+        let other_readings = self.conforms_in_some_reading(case, Level::Mim, &written)?;
+        conforms(&back.findings, &back.unevaluated)?;
+        let passed = Judgement::pass(MEANS_THE_SAME).with_remarks(extras_remark(&comparison.extras));
+        Ok(passed.with_readings(other_readings, ReadingTaken::Other))
     }
 
-    /// A mapper that follows the other reading of an erratum may write what only that reading allows.
-    fn pass_if_conforming(
-        &self,
-        case: &Case,
-        level: Level,
-        written: &Examined,
-        comparison: &Comparison,
-    ) -> Step<Judgement> {
+    /// A mapper may write what only the other reading of an erratum allows. Gives the errata for which it does.
+    fn conforms_in_some_reading(&self, case: &Case, level: Level, written: &Examined) -> Step<Vec<&Reading>> {
         let readings = self.module(case).into_iter().flat_map(|module| &module.readings).filter(|it| it.level == level);
         let disputes =
             |reading: &Reading, finding: &Finding| reading.disputed.iter().any(|name| name == finding.name());
         let mut findings = written.validation.findings.clone();
         let other: Vec<&Reading> = readings.filter(|it| findings.iter().any(|finding| disputes(it, finding))).collect();
         findings.retain(|finding| !other.iter().any(|reading| disputes(reading, finding)));
-        conforms(&findings, &written.validation.unevaluated)?;
-        Ok(Judgement::pass(MEANS_THE_SAME)
-            .with_remarks(extras_remark(&comparison.extras))
-            .with_readings(other, ReadingTaken::Other))
+        conforms(&findings, &written.validation.unevaluated).map(|()| other)
     }
 
     fn module(&self, case: &Case) -> Option<&Module> {
@@ -75,18 +73,13 @@ impl Judge<'_> {
     }
 }
 
-fn expectation(case: &Case) -> Step<(&MappingExpectation, &str)> {
-    let with_counterpart = case.mapping.as_ref().and_then(|it| Some((it, it.counterpart.as_deref()?)));
-    with_counterpart.ok_or_else(|| harness_fault("the case has no file of the other level"))
-}
-
-/// A near miss says how many objects of an entity there are, so that an invented one is no mere remark.
+/// A case may count the objects of an entity. An invented one is then no mere remark.
 fn has_the_objects(expectation: &MappingExpectation, written: &Population) -> Step<()> {
     for (entity, &expected) in &expectation.objects {
         let found = written.schema.entity_named(entity).map_or(0, |entity| written.instances_of(entity).len());
         if found != expected {
             let detail = format!("it found {found} of {entity}, where the file has {expected}");
-            return Err(Judgement::fail("the meaning changed", &detail).grouped_by(&format!("added {entity}")));
+            return Err(Judgement::fail("the meaning changed", &detail).grouped_by(&format!("miscounted {entity}")));
         }
     }
     Ok(())

@@ -15,15 +15,16 @@ use crate::text::shortened;
 
 /// Whether a case says anything about a capability. No clause demands that a reader reject a bad file.
 pub(super) fn suits(case: &Case, capability: Capability) -> bool {
-    let maps_whole = |level| {
-        let is_whole = case.mapping.as_ref().is_some_and(|it| it.counterpart.is_some() && it.findings.is_empty());
-        case.is_conforming() && case.level == level && is_whole
+    let mapping_from = |level| {
+        case.mapping.as_ref().filter(|it| case.is_conforming() && case.level == level && it.findings.is_empty())
     };
     match capability {
         Capability::Validate => true,
         Capability::Read | Capability::RoundTrip => case.is_conforming(),
-        Capability::ToArm => maps_whole(Level::Mim),
-        Capability::ToMim => maps_whole(Level::Arm),
+        Capability::ToArm => {
+            mapping_from(Level::Mim).is_some_and(|it| it.counterpart.is_some() || !it.objects.is_empty())
+        }
+        Capability::ToMim => mapping_from(Level::Arm).is_some_and(|it| it.counterpart.is_some()),
     }
 }
 
