@@ -42,9 +42,7 @@ def writes(script: str, wrong: str) -> Symptom:
 
 def ruststep_refuses(text: str) -> bool:
     command = ["cargo", "run", "--quiet", "--example", "ruststep_parse"]
-    answer = subprocess.run(
-        command, input=text, stdout=subprocess.PIPE, text=True, check=True, cwd=Path(__file__).parent
-    )
+    answer = subprocess.run(command, input=text, capture_output=True, text=True, check=True, cwd=Path(__file__).parent)
     return answer.stdout.strip() == "rejected"
 
 

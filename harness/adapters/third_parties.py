@@ -9,6 +9,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 import venv
 from collections import Counter
 from pathlib import Path
@@ -56,6 +57,7 @@ def main() -> None:
         if counts[None]:
             sys.exit(f"nothing was published: confirm the {counts[None]} failures above, and add them to findings.py")
         publish(out, table, counts)
+        take_picture(REPORTS / "occt/report.html", Path("docs/report.png"))
 
 
 def install() -> None:
@@ -114,6 +116,19 @@ def publish(out: Path, table: str, counts: Counter[Finding | None]) -> None:
     if others := sorted(path.name for path in REPORTS.glob("*.md") if path.name != "README.md"):
         lines += ["## Other reports\n", *(f"- [{other}]({other})" for other in others), ""]
     (REPORTS / "README.md").write_text("\n".join(lines), encoding="utf-8")
+
+
+def take_picture(page: Path, picture: Path) -> None:
+    if not (chromium := shutil.which("chromium")):
+        print(f"{picture} is left as it is: chromium is not installed")
+        return
+    options = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--hide-scrollbars"]
+    options += ["--disable-component-update", "--disable-sync", "--window-size=1000,560"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--no-sandbox")
+    with tempfile.TemporaryDirectory() as profile:
+        options += [f"--user-data-dir={profile}", f"--screenshot={picture.resolve()}"]
+        subprocess.run([chromium, *options, page.resolve().as_uri()], check=True, capture_output=True)
 
 
 if __name__ == "__main__":

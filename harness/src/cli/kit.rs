@@ -85,6 +85,9 @@ fn export(Export { sources, mut levels, out }: Export) -> Outcome {
 fn grade(arguments: Grade) -> Outcome {
     let kit = Kit::open(&arguments.kit)?;
     let claims = Pics::read(&arguments.claims.clone().unwrap_or_else(|| kit.claims_file()))?.claims;
+    if Pics::CLAIMS_TEMPLATE.contains(&format!("product = {:?}", claims.product)) {
+        output::warning(&format_args!("the report will not name the product: fill in {}", kit.claims_file().display()));
+    }
     let suite = Suite::load(kit.sources().overridden_by(arguments.sources.to_sources()))?;
     let known_failures = arguments.known_failures.read()?;
     let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;

@@ -43,7 +43,7 @@ impl KnownFailures {
     }
 
     pub(crate) fn read_or_new(path: &Path) -> Result<Self, RunError> {
-        if path.exists() {
+        if path.metadata().is_ok_and(|metadata| metadata.len() > 0) {
             return Self::read(path);
         }
         Ok(Self { path: path.to_owned(), lines: vec![Line { text: format!("{HEADING}{FORMAT}"), entry: None }] })

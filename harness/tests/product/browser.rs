@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::support::{Finished, Folder, SMALL_SUITE};
 
 /// Uses the page as a reader would, and puts what it saw in place of the page.
-const PROBE: &str = r##"<script>
+const PROBE: &str = r##"<script>{
 const form = document.getElementById("filter");
 const visible = () => [...document.querySelectorAll("[data-test]")].filter((test) => test.checkVisibility()).map((test) => test.querySelector("code").textContent);
 const filter = (name, value) => {
@@ -26,7 +26,7 @@ seen.unfocusable = [...document.querySelectorAll("summary, select, input, a")].f
 seen.overflows = document.documentElement.scrollWidth > innerWidth;
 seen.injected = "injected" in window;
 document.body.textContent = "SEEN" + JSON.stringify(seen) + "SEEN";
-</script></body>"##;
+}</script></body>"##;
 
 fn chromium(folder: &Folder, option: &str, page: &str) -> String {
     let mut chromium = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));

@@ -9,8 +9,14 @@ use std::process::Command;
 
 use crate::support::{BINARY, Finished, Folder, failures};
 
-fn follow(guide: &str) -> Folder {
-    let folder = Folder::new();
+/// With these settings and the same lock file, the Rust guide's crate finds its dependencies built already.
+const SAME_PROFILE: &str = r#"[profile.dev]
+debug = false
+build-override.opt-level = 0
+package."*".opt-level = 2
+package.stepconform.opt-level = 0"#;
+
+fn follow(folder: Folder, guide: &str) -> Folder {
     for block in guide.split("```").skip(1).step_by(2) {
         let (heading, body) = block.split_once('\n').unwrap();
         match heading.split('"').nth(1) {
@@ -29,7 +35,7 @@ fn run_line(folder: &Folder, line: &str) {
     let mut shell = Command::new("sh");
     shell.args(["-c", line]).current_dir(folder.path()).env("PATH", path);
     shell.env("STEPCONFORM_SOURCE", env!("CARGO_MANIFEST_DIR"));
-    shell.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("guide"));
+    shell.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap());
     println!("$ {line}");
     Finished::of(&mut shell)
         .expect_status(line.split_once("# exits with ").map_or(0, |(_, status)| status.parse().unwrap()));
@@ -37,21 +43,25 @@ fn run_line(folder: &Folder, line: &str) {
 
 #[test]
 fn the_command_guide() {
-    let folder = follow(include_str!("../../../docs/guide-command.md"));
+    let folder = follow(Folder::new(), include_str!("../../../docs/guide-command.md"));
     assert!(!failures(&folder.json("results/results.json")).is_empty());
     assert_eq!(folder.read("known.txt").lines().count(), 1, "only the heading is left");
 }
 
 #[test]
 fn the_kit_guide() {
-    let summary = &follow(include_str!("../../../docs/guide-kit.md")).json("results/results.json")["summary"];
+    let summary =
+        &follow(Folder::new(), include_str!("../../../docs/guide-kit.md")).json("results/results.json")["summary"];
     assert!(summary["pass"].as_u64() > Some(10) && summary["inconclusive"] == 0);
 }
 
 #[test]
-#[ignore = "builds a crate that depends on this one, which takes minutes; .ci/run runs it"]
+#[ignore = "builds a crate that depends on this one, which is slow; .ci/run runs it"]
 fn the_rust_guide() {
-    let folder = follow(include_str!("../../../docs/guide-rust.md"));
+    let folder = Folder::new();
+    folder.write(".cargo/config.toml", SAME_PROFILE);
+    folder.write("Cargo.lock", std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.lock")).unwrap());
+    let folder = follow(folder, include_str!("../../../docs/guide-rust.md"));
     let results = folder.json("results/results.json");
     let failures = failures(&results);
     assert!(!failures.is_empty() && failures.iter().all(|case| case["known_failure"] == true));

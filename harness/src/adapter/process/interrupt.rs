@@ -12,9 +12,9 @@ static RUNNING: Mutex<Vec<u32>> = Mutex::new(Vec::new());
 /// The caller is to wind up; a second signal ends this process at once.
 #[cfg(unix)]
 pub(crate) fn watch() -> io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGINT, SIGTERM};
 
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP])?;
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM])?;
     let handle = move || {
         for signal in &mut signals {
             if REQUESTED.swap(true, Ordering::SeqCst) {
