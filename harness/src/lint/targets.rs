@@ -65,9 +65,11 @@ impl Targets {
         self.all.iter().any(|target| target.written.imports().any(|(name, _)| name == schema))
     }
 
-    /// A linted schema that declares this name.
-    pub fn declarer(&self, wanted: Name) -> Option<Name> {
-        self.all.iter().find(|target| target.written.declarations().any(|(name, _)| name == wanted))?.written.name()
+    /// A linted schema that declares this name. An ARM and a MIM often both do, so one that ends as `like` does is taken.
+    pub fn declarer(&self, wanted: Name, like: Name) -> Option<Name> {
+        let declarers = self.all.iter().filter(|target| target.written.declarations().any(|(name, _)| name == wanted));
+        let names = declarers.filter_map(|target| target.written.name());
+        names.min_by_key(|name| name.rsplit('_').next() != like.rsplit('_').next())
     }
 
     pub fn extenders(&self, extended: Name) -> impl Iterator<Item = Name> {

@@ -108,8 +108,10 @@ impl<'a> Interpreter<'a> {
                 let mut result = Fact::UNREACHED;
                 let is_recursive = self.is_recursive(id);
                 loop {
-                    let next = self.result(id, Vec::new(), Some(result.clone()));
+                    let next = self.result(id, Vec::new(), Some(Fact { cause: None, ..result.clone() }));
                     if !result.widen(&next) || !is_recursive {
+                        // The earlier rounds knew too little for their causes to be true.
+                        result.cause = next.cause;
                         break;
                     }
                 }

@@ -122,7 +122,7 @@ impl Lookup<'_> {
     }
 
     fn missing_type(&self, schema: &Schema, unit: &Unit, wanted: Name) -> Fault {
-        let linted = || self.checker.targets.declarer(wanted).filter(|_| !self.checker.stands_alone());
+        let linted = || self.checker.targets.declarer(wanted, unit.name).filter(|_| !self.checker.stands_alone());
         if let Some(home) = home_of(schema, wanted).or_else(|| home_of(self.checker.schema, wanted)).or_else(linted) {
             return self.misqualified(wanted, home);
         }
@@ -170,7 +170,7 @@ impl Lookup<'_> {
     }
 
     fn misqualified(&self, wanted: Name, home: Name) -> Fault {
-        let message = format!("{} names the wrong schema: {wanted} is declared in {home}", self.quoted());
+        let message = format!("{} names a schema that does not know {wanted}, which {home} declares", self.quoted());
         // Making a long form replaces the name of the schema, whatever it was.
         Fault { code: "wrong-qualifier", message, matches_nothing: self.checker.stands_alone() }
     }
