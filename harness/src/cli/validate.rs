@@ -39,6 +39,9 @@ pub(super) struct Arguments {
     /// List every finding, and not only the first few of each constraint
     #[arg(long)]
     all: bool,
+    /// Check only the syntax and the types of the values
+    #[arg(long)]
+    no_rules: bool,
     /// Evaluate every rule as written, without indexes or shortcuts: slow, but a second opinion
     #[arg(long)]
     plain: bool,
@@ -56,7 +59,8 @@ struct Line<'a> {
 
 pub(super) fn execute(arguments: Arguments) -> Outcome {
     let schemas = Schemas::from_arguments(&arguments.schemas.paths)?;
-    let options = ValidateOptions::default().strict(arguments.strict).plain(arguments.plain);
+    let options =
+        ValidateOptions::default().strict(arguments.strict).without_rules(arguments.no_rules).plain(arguments.plain);
     let mut out = if arguments.format == Format::Json { Stdout::raw() } else { Stdout::new() };
     let mut status = Status::Success;
     let mut schemas_seen = FxHashSet::default();
@@ -129,7 +133,10 @@ fn validate_file(
     if schemas_seen.insert(selection.schema.name) {
         warn_of_mistakes(&selection.schema);
     }
-    Ok(validate_selected(&document, &selection, options).0)
+    let (validation, population) = validate_selected(&document, &selection, options);
+    // Freeing a large file takes a while, and nothing need wait for it.
+    rayon::spawn(move || drop((population, document)));
+    Ok(validation)
 }
 
 /// A file, or standard input for `-`.

@@ -196,7 +196,7 @@ impl<'a> Findings<'a> {
         format!("{} of {} instances were left out ({names}{more}): ", self.left_out.len(), self.population.len())
     }
 
-    fn leave_unevaluated(&mut self, reason: String) {
+    pub fn leave_unevaluated(&mut self, reason: String) {
         self.unevaluated.insert(0, Unevaluated { constraint: None, instance: None, reason });
     }
 }

@@ -63,7 +63,11 @@ pub(crate) fn validate_selected(
     let mut findings = findings::Findings::new(&population, Some(document), options);
     findings.add_problems(document);
     findings.add_faults(faults, selection);
-    findings.add_checked(check(&population, options.mode), selection.coverage);
+    if options.skips_rules {
+        findings.leave_unevaluated("no WHERE, UNIQUE, INVERSE or global rule was evaluated, as asked".to_owned());
+    } else {
+        findings.add_checked(check(&population, options.mode), selection.coverage);
+    }
     (findings.conclude(Some(selection)), population)
 }
 
@@ -87,6 +91,7 @@ pub(crate) fn validate_reading(document: &Document, population: &Population, fau
 #[derive(Clone, Debug, Default)]
 pub struct ValidateOptions {
     strict: bool,
+    skips_rules: bool,
     mode: Mode,
     /// Leaves out why a rule is false, for callers that only count.
     pub(crate) unexplained: bool,
@@ -97,6 +102,12 @@ impl ValidateOptions {
     #[must_use]
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Checks only the syntax and the types of the values. With nothing found, the verdict is inconclusive.
+    #[must_use]
+    pub fn without_rules(self, skips_rules: bool) -> Self {
+        Self { skips_rules, ..self }
     }
 
     /// Evaluates every rule as it is written, with no index and no shortcut. It is slow, and there to check the other way.

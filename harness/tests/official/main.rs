@@ -10,6 +10,7 @@ mod mapping;
 #[path = "../product/support.rs"]
 #[allow(dead_code, reason = "shared with the product tests, which use all of it")]
 mod support;
+mod validation;
 
 use std::path::{Path, PathBuf};
 
@@ -24,6 +25,7 @@ const TOPICS: &[(&str, &[Test])] = &[
     ("lint", lint::TESTS),
     ("long_forms", long_forms::TESTS),
     ("mapping", mapping::TESTS),
+    ("validation", validation::TESTS),
 ];
 
 fn main() -> std::process::ExitCode {

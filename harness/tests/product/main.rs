@@ -2,13 +2,16 @@
 
 mod browser;
 mod command_line;
+mod constraints;
 mod coverage;
 mod exchange_files;
 mod guides;
 mod kit;
+mod layers;
 mod lint;
 mod map;
 mod processes;
 mod reports;
 mod run;
 mod support;
+mod validate;
