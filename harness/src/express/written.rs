@@ -75,6 +75,12 @@ impl WrittenSchema {
         Span { start, end: start_of(self.position + 1).unwrap_or(self.source().text.len() as u32) }
     }
 
+    /// The place of its name, if an earlier schema of the file has that name too.
+    pub fn repeated_name(&self) -> Option<Span> {
+        let own = self.tree()?.name;
+        self.file.schemas[..self.position].iter().any(|earlier| earlier.name.name == own.name).then_some(own.span)
+    }
+
     pub fn syntax_errors(&self) -> impl Iterator<Item = &Diagnostic> {
         let Span { start, end } = self.span();
         let is_last = self.position + 1 >= self.file.schemas.len();

@@ -9,6 +9,9 @@ use crate::express::{Diagnostic, Name, Schema, Severity, UnitId, WrittenSchema};
 pub(super) fn diagnostics(schema: &Schema, written: &WrittenSchema, targets: &Targets) -> Vec<Diagnostic> {
     let is_own = |it: &&Diagnostic| it.schema == Some(schema.name) && it.code != "syntax";
     let mut diagnostics: Vec<_> = schema.diagnostics.iter().filter(is_own).cloned().collect();
+    diagnostics.extend(written.repeated_name().map(|span| {
+        written.source().diagnose(Severity::Error, "duplicate-name", span, format!("{} is declared twice", schema.name))
+    }));
     diagnostics.extend(broken_imports(schema, written, targets));
     diagnostics
 }

@@ -1,11 +1,8 @@
 //! What is known of the value of an expression.
 
-use std::cmp::Ordering;
-
-use super::contradiction::{are_same, exclude_each_other};
-use super::fact::{Fact, Range, Shape, Truths};
+use super::fact::{Cause, Fact, Range, Shape};
 use super::interpreter::{Interpreter, Suspicion};
-use super::operators::{calculate, compare, holds};
+use super::operators::calculate;
 use crate::express::*;
 
 impl<'a> Interpreter<'a> {
@@ -29,10 +26,12 @@ impl<'a> Interpreter<'a> {
                 fact
             }
             ExpressionKind::Constant(id) => self.constant(*id),
-            ExpressionKind::Attribute { base, .. } => {
-                let base = self.value(base, variables);
-                Fact::resulting(self.declared_shape(expression), &[&base, &Fact::ANYTHING])
-                    .because(at, "has declared bounds")
+            ExpressionKind::Attribute { base, name, .. } => {
+                let owner = self.value(base, variables);
+                self.declared(base, *name).filter(|_| self.trusts_declarations).map_or_else(
+                    || Fact::resulting(Shape::Anything, &[&owner]),
+                    |fact| Fact { cause: Some(Cause { location: at, predicate: "is declared otherwise" }), ..fact },
+                )
             }
             ExpressionKind::Unary(UnaryOperator::Not, operand) => {
                 let operand = self.value(operand, variables);
@@ -68,93 +67,22 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn declared_shape(&self, attribute: &Expression) -> Shape {
-        let is_certain = matches!(&attribute.kind, ExpressionKind::Attribute { base, name, .. }
-            if matches!(base.static_type, Type::Entity(entity) if self.schema.attribute_of(entity, *name).is_some()));
-        match self.schema.aggregate_type(&attribute.static_type) {
-            Some(it) if self.trusts_bounds && is_certain && it.kind != AggregateKind::Array => {
+    /// What the declaration of an attribute promises.
+    fn declared(&self, base: &Expression, name: Name) -> Option<Fact> {
+        let Type::Entity(entity) = base.static_type else { return None };
+        let attribute = &self.schema[self.schema.attribute_of(entity, name)?];
+        let is_present =
+            matches!(base.kind, ExpressionKind::SelfValue) && attribute.is_explicit() && !attribute.is_optional();
+        let shape = match self.schema.aggregate_type(&attribute.value_type) {
+            Some(it) if it.kind != AggregateKind::Array => {
                 let (low, high) = (it.lower.fixed().unwrap_or(0), it.upper.fixed());
-                Shape::Aggregate(Range { low: low as f64, high: high.map_or(f64::INFINITY, |high| high as f64) })
+                let size = Range { low: low as f64, high: high.map_or(f64::INFINITY, |high| high as f64) };
+                Shape::Aggregate(size)
             }
-            _ => Shape::Anything,
-        }
-    }
-
-    fn junction(&mut self, chain: &'a Expression, operator: BinaryOperator, variables: &mut [Fact]) -> Fact {
-        let is_and = operator == BinaryOperator::And;
-        let (neutral, operands) = (Logical::from(is_and), chain.chain(operator));
-        let facts: Vec<_> = operands.iter().map(|operand| self.value(operand, variables)).collect();
-        let join = if is_and { Logical::and } else { Logical::or };
-        // One decisive operand is enough, even beside a call that has not yet been seen to end.
-        let decided = facts.iter().any(|fact| fact.truths().has(!neutral)).then_some(!neutral);
-        let truths = facts.iter().fold(Truths::from_iter([neutral]), |truths, it| truths.combine(it.truths(), join));
-        let truths: Truths = truths.iter().chain(decided).collect();
-        let is_contradictory = exclude_each_other(&operands, is_and);
-        self.observe(Suspicion::Contradiction, chain, is_contradictory);
-        if is_contradictory {
-            let predicate = if is_and { "is never TRUE" } else { "is never FALSE" };
-            return Fact::of_truths(truths.without(neutral), None).because(chain.location, predicate);
-        }
-        let decisive = facts.iter().filter(|fact| !fact.truths().has(neutral));
-        Fact::of_truths(truths, decisive.chain(&facts).find_map(|fact| fact.cause))
-    }
-
-    fn binary(
-        &mut self,
-        whole: &'a Expression,
-        operator: BinaryOperator,
-        operands: [&'a Expression; 2],
-        variables: &mut [Fact],
-    ) -> Fact {
-        let [left, right] = operands.map(|operand| self.value(operand, variables));
-        if operator == BinaryOperator::Xor {
-            let truths = left.truths().combine(right.truths(), Logical::xor);
-            let truths = if are_same(operands[0], operands[1]) { truths.without(Logical::True) } else { truths };
-            return Fact::of_truths(truths, left.cause.or(right.cause)).because(whole.location, "has one result");
-        }
-        if !operator.is_relational() {
-            return calculate(operator, &left, &right);
-        }
-        let is_comparison = !matches!(operator, BinaryOperator::In | BinaryOperator::Like);
-        if is_comparison && operands.into_iter().all(is_written_constant) && left.is_constant() && right.is_constant() {
-            self.observe(Suspicion::Constants, whole, true);
-            return Fact::of_truths(compare(operator, &left, &right), None)
-                .because(whole.location, "compares constants");
-        }
-        if is_comparison && are_same(operands[0], operands[1]) {
-            self.observe(Suspicion::SameOperands, whole, true);
-            let truths = Truths::ALL.without((!holds(operator, Ordering::Equal)).into());
-            return Fact::of_truths(truths, None).because(whole.location, "compares a value with itself");
-        }
-        if operator == BinaryOperator::In && self.dead_strings.contains(&operands[0].location) {
-            return Fact::of_truths(Truths::ALL.without(Logical::True), None)
-                .because(operands[0].location, "names nothing");
-        }
-        let fact = Fact::of_truths(compare(operator, &left, &right), left.cause.or(right.cause));
-        fact.because(
-            whole.location,
-            if left.is_absent() || right.is_absent() {
-                "compares with `?`"
-            } else {
-                "is settled by the ranges of its operands"
-            },
-        )
-    }
-
-    fn interval(
-        &mut self,
-        operands: &'a [Expression; 3],
-        [above, below]: [BinaryOperator; 2],
-        variables: &mut [Fact],
-    ) -> Fact {
-        let [low, item, high] = operands.each_ref().map(|operand| self.value(operand, variables));
-        let mut truths = compare(above, &low, &item).combine(compare(below, &item, &high), Logical::and);
-        let strictest = if above == BinaryOperator::Less { above } else { below };
-        if !compare(strictest, &low, &high).has(Logical::True) {
-            truths = truths.without(Logical::True);
-        }
-        let absent = [&low, &item, &high].iter().any(|it| it.may_be_absent).then_some(Logical::Unknown);
-        Fact::of_truths(truths.iter().chain(absent).collect(), item.cause)
+            _ if is_present => Shape::Anything,
+            _ => return None,
+        };
+        Some(Fact { may_be_absent: !is_present, ..Fact::of(shape) })
     }
 
     fn query(
@@ -233,6 +161,10 @@ impl<'a> Interpreter<'a> {
             Builtin::LoIndex if first.is_empty() && !self.is_array(&arguments[0]) => {
                 Fact::resulting(Shape::Number(Range::exactly(1.0)), &[&first])
             }
+            Builtin::Length if first.is_constant() => match &first.shape {
+                Shape::Text(text) => Fact::of(Shape::Number(Range::exactly(text.chars().count() as f64))),
+                _ => Fact::ANYTHING,
+            },
             Builtin::Abs | Builtin::Length | Builtin::BLength => {
                 Fact::resulting(Shape::Number(Range::SIZES), &[&first])
             }
@@ -251,9 +183,3 @@ impl<'a> Interpreter<'a> {
 
 pub(super) const UNASSIGNED: &str = "has no value";
 pub(super) const UNFILLED: &str = "starts empty and is not filled";
-
-/// A named constant is left out: comparing one is a way to switch a part of a rule off.
-fn is_written_constant(expression: &Expression) -> bool {
-    use ExpressionKind::{Binary, EnumerationItem, Literal, Unary};
-    expression.descendants().all(|it| matches!(it.kind, Literal(_) | EnumerationItem(..) | Unary(..) | Binary(..)))
-}

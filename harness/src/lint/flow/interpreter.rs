@@ -26,8 +26,8 @@ pub(super) enum Suspicion {
 pub(super) struct Interpreter<'a> {
     pub schema: &'a Schema,
     pub dead_strings: &'a DeadStrings,
-    /// Whether an attribute is taken to keep the bounds of its aggregate type.
-    pub trusts_bounds: bool,
+    /// Whether an attribute is taken to keep its bounds, and to have a value unless it is OPTIONAL.
+    pub trusts_declarations: bool,
     pub steps: usize,
     /// The first reason met for which a branch or a loop is never entered.
     pub dead_branch: Option<Cause>,
@@ -43,7 +43,7 @@ pub(super) struct Interpreter<'a> {
 }
 
 impl<'a> Interpreter<'a> {
-    pub fn new(schema: &'a Schema, dead_strings: &'a DeadStrings, trusts_bounds: bool) -> Self {
+    pub fn new(schema: &'a Schema, dead_strings: &'a DeadStrings, trusts_declarations: bool) -> Self {
         let inner = schema.algorithms.iter().filter(|algorithm| algorithm.parent.is_some());
         let used = inner.flat_map(Algorithm::expressions).flat_map(Expression::descendants);
         let shared = used.filter_map(|it| match it.kind {
@@ -53,7 +53,7 @@ impl<'a> Interpreter<'a> {
         Interpreter {
             schema,
             dead_strings,
-            trusts_bounds,
+            trusts_declarations,
             steps: 0,
             dead_branch: None,
             suspicions: FxHashMap::default(),

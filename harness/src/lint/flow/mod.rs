@@ -1,5 +1,6 @@
 //! Rules that cannot fail or cannot hold, and the slips that make them so, found by abstract interpretation.
 
+mod conditions;
 mod contradiction;
 mod expressions;
 mod fact;
@@ -16,7 +17,7 @@ use interpreter::{Interpreter, Suspicion};
 
 pub(super) fn check(checker: &Checker, dead_strings: &DeadStrings) {
     let schema = checker.schema;
-    // A rule that only repeats the bounds of an attribute is no mistake, but one that contradicts them is.
+    // A rule that only repeats the declaration of an attribute is no mistake, but one that contradicts it is.
     let mut plain = Interpreter::new(schema, dead_strings, false);
     let mut bounded = Interpreter::new(schema, dead_strings, true);
     for rule in checker.domain_rules() {

@@ -41,6 +41,12 @@ fn arithmetic(operator: BinaryOperator, left: Range, right: Range) -> Option<Ran
         BinaryOperator::Multiply if is_exact => Range::exactly(left.low * right.low),
         BinaryOperator::Divide if is_exact => Range::exactly(left.low / right.low),
         BinaryOperator::Power if is_exact && left.low != 0.0 => Range::exactly(left.low.powf(right.low)),
+        BinaryOperator::Mod if is_exact && left.low >= 0.0 && right.low >= 1.0 => {
+            Range::exactly(left.low.trunc() % right.low.trunc())
+        }
+        BinaryOperator::Div if is_exact && left.low >= 0.0 && right.low >= 1.0 => {
+            Range::exactly((left.low.trunc() / right.low.trunc()).trunc())
+        }
         _ => return None,
     };
     // Large integers are not exact as reals, and a result that is not finite is `?`.

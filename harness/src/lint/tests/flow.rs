@@ -22,6 +22,12 @@ fn clauses_that_are_settled_by_their_form() {
             ("{1 <= n <= 1}", ""),
             ("{1 < n <= 1}", "cannot-hold"),
             ("name <> ?", "cannot-fail"),
+            ("'a' IN ['b', 'c']", "cannot-hold constant-condition"),
+            ("LENGTH('abc') = 7 MOD 4", "cannot-fail constant-condition"),
+            ("'S.PEG' IN TYPEOF(SELF)", "cannot-fail"),
+            ("EXISTS(n)", ""),
+            ("NOT EXISTS(n)", "cannot-hold"),
+            ("NOT EXISTS(name)", ""),
             ("ABS(n) >= 0", "cannot-fail"),
         ],
     );

@@ -34,6 +34,8 @@ fn an_attribute_must_be_possible_for_the_value() {
             ("aim.depth > 0", ""),
             ("holes[1].depth > 0", ""),
             ("any.size > 0", ""),
+            ("aim\\hole.depth > 0", "unknown-attribute"),
+            ("SIZEOF(hole) > 1", "wrong-kind"),
             ("aim.n > 0", "unknown-attribute"),
             ("holes.depth > 0", "unknown-attribute"),
             ("passage.depth > 0", "unknown-attribute"),
@@ -151,4 +153,9 @@ fn an_allowance_covers_its_line_or_its_declaration() {
 fn an_error_that_takes_nothing_away_stops_no_check() {
     let text = "SCHEMA s; ENTITY a; x : nothing; y : STRING; WHERE x > 0; y > 0; END_ENTITY; END_SCHEMA;";
     check(str::to_owned, &[(text, "incompatible-comparison unknown-name")]);
+}
+
+#[test]
+fn a_file_cannot_declare_one_schema_twice() {
+    check(str::to_owned, &[("SCHEMA s; END_SCHEMA; SCHEMA S; END_SCHEMA;", "duplicate-name")]);
 }

@@ -22,6 +22,10 @@ impl Owners {
         let (schema, owners) = (checker.schema, self.0.get(name).map_or(&[][..], Vec::as_slice));
         // A subtype may have it, or another part of a complex instance.
         let may_have_it = |sort: Sort| match sort {
+            // A group qualifier says which part is meant (12.7.4).
+            Sort::Entity(Some(entity)) if matches!(base.kind, ExpressionKind::Group(..)) => {
+                schema.attribute_of(entity, *name).is_some()
+            }
             Sort::Entity(Some(entity)) => {
                 let can_combine = |&owner: &EntityId| {
                     schema[owner].family == schema[entity].family && exclusion(schema, entity, owner).is_none()

@@ -11,10 +11,11 @@ use compatibility::{Sort, admits, are_compatible};
 pub(super) fn check(checker: &Checker) {
     let schema = checker.schema;
     let attributes = attributes::Owners::new(schema);
-    for (outermost, _) in checker.expressions() {
+    for (outermost, algorithm) in checker.expressions() {
         for expression in outermost.descendants() {
             checker.check_operands(expression);
             attributes.check(checker, expression);
+            checker.check_extent(expression, algorithm);
         }
     }
     let global_rules = checker.algorithms().flat_map(|id| &schema[id].where_rules);
@@ -43,6 +44,19 @@ impl Checker<'_> {
             }
             (StatementKind::Return(Some(value)), AlgorithmKind::Function { result }) => self.expect_type(value, result),
             _ => {}
+        }
+    }
+
+    /// 9.6: an entity's name stands for its instances only in a rule that lists it.
+    fn check_extent(&self, expression: &Expression, holder: Option<AlgorithmId>) {
+        let ExpressionKind::Extent(entity) = expression.kind else { return };
+        let lists_it = |id: AlgorithmId| matches!(&self.schema[id].kind, AlgorithmKind::Rule { entities } if entities.contains(&entity));
+        if !std::iter::successors(holder, |&id| self.schema[id].parent).any(lists_it) {
+            let message = format!(
+                "{} is an entity, and stands for its instances only in a RULE FOR it",
+                self.schema[entity].name
+            );
+            self.warn("wrong-kind", expression.location, message);
         }
     }
 
