@@ -42,8 +42,8 @@ def writes(script: str, wrong: str) -> Symptom:
 
 def ruststep_refuses(text: str) -> bool:
     command = ["cargo", "run", "--quiet", "--example", "ruststep_parse"]
-    answer = subprocess.run(command, input=text, capture_output=True, text=True, check=True, cwd=Path(__file__).parent)
-    return answer.stdout.strip() == "rejected"
+    answer = subprocess.run(command, input=text, capture_output=True, text=True, check=False, cwd=Path(__file__).parent)
+    return {"accepted": False, "rejected": True}[answer.stdout.strip()]
 
 
 def run(script: str, text: str) -> tuple[int, str]:

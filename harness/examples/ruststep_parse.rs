@@ -1,7 +1,10 @@
-//! ruststep alone, with nothing of the harness, for `harness/adapters/findings.py` to confirm its failures.
+//! ruststep alone, with nothing of the harness: it reads standard input, and exits with 1 if it refuses the file.
+//!
+//! `harness/adapters/findings.py` confirms its failures with this, and `stepconform fuzz --exec` starts it.
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let text = std::io::read_to_string(std::io::stdin())?;
-    println!("{}", if ruststep::parser::parse(&text).is_ok() { "accepted" } else { "rejected" });
-    Ok(())
+    let is_accepted = ruststep::parser::parse(&text).inspect_err(|error| eprintln!("{error}")).is_ok();
+    println!("{}", if is_accepted { "accepted" } else { "rejected" });
+    std::process::exit(i32::from(!is_accepted))
 }

@@ -12,6 +12,9 @@ mod conformance;
 mod evaluate;
 mod express;
 mod files;
+#[cfg(any(test, feature = "fuzzing"))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod generate;
 #[cfg(feature = "cli")]
 mod lint;

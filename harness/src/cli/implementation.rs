@@ -57,6 +57,13 @@ impl ImplementationArguments {
         Ok(Named { subject, start: Some(start) })
     }
 
+    /// A second implementation, tested for the same and with the same limits.
+    pub(super) fn other(&self, file: Option<PathBuf>, exec: Option<String>) -> Option<Self> {
+        let levels = if exec.is_some() { self.levels.clone() } else { Vec::new() };
+        let capabilities = self.capabilities.clone();
+        (file.is_some() || exec.is_some()).then_some(Self { file, exec, capabilities, levels, timeout: self.timeout })
+    }
+
     /// The arguments that name the same implementation again, `--capability` aside.
     pub(super) fn words(&self) -> Vec<String> {
         let file = self.file.iter().map(|file| ("--impl", file.display().to_string()));

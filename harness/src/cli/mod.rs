@@ -5,6 +5,7 @@ mod cases;
 mod completions;
 mod coverage;
 mod findings;
+mod fuzz;
 mod generate;
 mod implementation;
 mod init;
@@ -14,6 +15,7 @@ mod map;
 mod output;
 mod report;
 mod run;
+mod shrink;
 mod status;
 mod validate;
 mod verdicts;
@@ -68,6 +70,8 @@ enum Command {
     Cases(cases::Arguments),
     Coverage(coverage::Arguments),
     Run(run::Arguments),
+    Fuzz(fuzz::Arguments),
+    Shrink(shrink::Arguments),
     Init(init::Arguments),
     Kit(kit::Arguments),
     Report(report::Arguments),
@@ -85,6 +89,8 @@ fn execute(arguments: Arguments) -> Outcome {
         Command::Cases(arguments) => cases::execute(arguments),
         Command::Coverage(arguments) => coverage::execute(arguments),
         Command::Run(arguments) => run::execute(arguments),
+        Command::Fuzz(arguments) => fuzz::execute(arguments),
+        Command::Shrink(arguments) => shrink::execute(arguments),
         Command::Init(arguments) => init::execute(arguments),
         Command::Kit(arguments) => kit::execute(arguments),
         Command::Report(arguments) => report::execute(arguments),

@@ -187,6 +187,8 @@ impl<'a> Evaluator<'a> {
     }
 
     fn budget(&self, (fixed, each): (u64, u64)) -> u64 {
+        // In the targets of fuzz/, a schema with an endless loop must not look like a hang.
+        let fixed = if cfg!(all(fuzzing, feature = "fuzzing")) { fixed / 200 } else { fixed };
         fixed / u64::from(self.haste) + each * self.population.len() as u64
     }
 

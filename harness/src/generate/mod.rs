@@ -14,6 +14,7 @@ mod mix;
 mod mutants;
 mod repair;
 mod seek;
+pub(crate) mod shrink;
 mod survey;
 mod workshop;
 

@@ -103,7 +103,7 @@ impl Bundled {
 }
 
 /// The mapping in `own`, unless it has an error. `schemas` holds the two that it names.
-pub(super) fn compile(own: &Arc<Source>, schemas: &Schemas) -> Result<Mapping, MappingError> {
+pub(crate) fn compile(own: &Arc<Source>, schemas: &Schemas) -> Result<Mapping, MappingError> {
     let (mapping, diagnostics) = check_source(own, schemas)?;
     let errors: Vec<_> = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).collect();
     let more = (errors.len() > LISTED_ERRORS).then(|| format!("and {} more", errors.len() - LISTED_ERRORS));

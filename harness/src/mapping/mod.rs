@@ -24,6 +24,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use advice::Advice;
+#[cfg(any(test, feature = "fuzzing"))]
+pub(crate) use load::compile;
 pub(crate) use load::{FILE_NAME, diagnose, source_in, source_of};
 pub use mapped::Mapped;
 pub(crate) use model::Clause;

@@ -85,6 +85,11 @@ impl Document {
         self.source[self.lines().range(&self.source, offset)].trim_end_matches(['\r', '\n'])
     }
 
+    /// The whole file, unpacked and decoded.
+    pub fn text(&self) -> &str {
+        &self.source
+    }
+
     /// The record as written, from `#` to `;`.
     pub fn record_text(&self, index: usize) -> &str {
         let entry = &self.entries[index];

@@ -1,6 +1,7 @@
 //! Results as people and other programs read them. Decides no verdict.
 
 mod badge;
+mod campaign;
 mod changes;
 mod coverage;
 mod drawing;
@@ -11,6 +12,7 @@ mod markdown;
 mod overview;
 mod verify;
 
+pub(crate) use campaign::{CampaignFolder, account};
 pub(crate) use changes::{Change, ChangeKind, changes};
 pub(crate) use folder::{ResultFolder, read_results, read_run};
 pub(crate) use markdown::comparison;

@@ -1,5 +1,6 @@
 //! Cases and an implementation in, verdicts out. Prints nothing.
 
+mod campaign;
 mod judge;
 mod kit;
 mod known_failures;
@@ -9,10 +10,12 @@ mod plan;
 pub(crate) mod planted;
 mod results;
 mod selection;
+mod shrinking;
 mod suite;
 
 use std::path::Path;
 
+pub(crate) use campaign::{CAMPAIGN_FORMAT, Campaign, CampaignRecord, Contender, Failure, Limits, Progress, Share};
 pub(crate) use judge::{Judge, Judgement};
 pub(crate) use kit::Kit;
 pub(crate) use known_failures::KnownFailures;
@@ -24,6 +27,7 @@ pub(crate) use results::{
     SuiteRecord, Verdict, sha256,
 };
 pub(crate) use selection::{Selection, Shard, Sources};
+pub(crate) use shrinking::{FailingFile, SmallFile};
 pub(crate) use suite::Suite;
 
 /// Why a run could not be made, or its results could not be read or written. The message says what to do.

@@ -134,7 +134,7 @@ impl Test<'_> {
     }
 }
 
-fn check_claims(suite: &Suite, claims: &Claims, selection: &Selection) -> Result<(), RunError> {
+pub(super) fn check_claims(suite: &Suite, claims: &Claims, selection: &Selection) -> Result<(), RunError> {
     claims.check().map_err(|(key, cause)| RunError::new(format!("the claim `{key}` {cause}")))?;
     if let Some(capability) = selection.capabilities.difference(&claims.capabilities).next() {
         let product = &claims.product;
@@ -168,7 +168,7 @@ fn filtered<'a>(suite: &'a Suite, filter: Option<&str>) -> Result<Vec<&'a Case>,
     }
 }
 
-fn outside_claims(case: &Case, capability: Capability, claims: &Claims) -> Option<String> {
+pub(super) fn outside_claims(case: &Case, capability: Capability, claims: &Claims) -> Option<String> {
     if !claims.covers_module(&case.module) {
         return Some(format!("module {} is not claimed", case.module));
     }

@@ -10,6 +10,7 @@ use super::{CaseResult, ModuleRecord, PurposeRecord, RunError, Selection, Source
 use crate::adapter::Engine;
 use crate::suite::{Case, Coverage, Covered, Module};
 
+#[derive(Default)]
 pub(crate) struct Suite {
     pub(crate) sources: Sources,
     pub(crate) modules: Vec<Module>,
@@ -23,6 +24,12 @@ impl Suite {
         let modules = Module::select(&sources.modules).map_err(RunError::new)?;
         let engine = Engine::new(&modules, &sources.schemas).map_err(RunError::new)?;
         Ok(Self { sources, modules, engine: Arc::new(engine), excluded: BTreeMap::new() })
+    }
+
+    /// For work on the files of any schema in `paths`.
+    pub(crate) fn without_modules(paths: Vec<std::path::PathBuf>) -> Result<Self, RunError> {
+        let engine = Arc::new(Engine::new(&[], &paths).map_err(RunError::new)?);
+        Ok(Self { sources: Sources { schemas: paths, ..Sources::default() }, engine, ..Self::default() })
     }
 
     pub(crate) fn cases(&self) -> impl Iterator<Item = &Case> {

@@ -30,6 +30,13 @@ pub(crate) struct Case {
 }
 
 impl Case {
+    /// A case that belongs to no suite, for a generated file or a user's own.
+    pub(crate) fn made_up(module: &str, level: Level, schema: &str, input: String, violates: Vec<String>) -> Self {
+        let (id, clause, purpose, readings, mapping) = Default::default();
+        let (module, schema, origin) = (module.to_owned(), schema.to_owned(), Origin::Derived);
+        Self { id, module, clause, purpose, level, origin, schema, input, violates, readings, mapping }
+    }
+
     pub(crate) fn is_conforming(&self) -> bool {
         self.violates.is_empty()
     }

@@ -5,6 +5,7 @@ mod command_line;
 mod constraints;
 mod coverage;
 mod exchange_files;
+mod fuzz;
 mod guides;
 mod kit;
 mod layers;

@@ -34,7 +34,7 @@ impl Judgement {
         self.cause.as_deref().unwrap_or(&self.reason)
     }
 
-    pub(super) fn pass(reason: &str) -> Self {
+    pub(in crate::run) fn pass(reason: &str) -> Self {
         Self::new(Verdict::Pass, reason.to_owned())
     }
 
@@ -42,7 +42,7 @@ impl Judgement {
         Self::new(Verdict::NotApplicable, reason.into())
     }
 
-    pub(super) fn fail(cause: &str, detail: &str) -> Self {
+    pub(in crate::run) fn fail(cause: &str, detail: &str) -> Self {
         Self { cause: Some(cause.to_owned()), ..Self::new(Verdict::Fail, joined(cause, detail)) }
     }
 
@@ -51,7 +51,7 @@ impl Judgement {
     }
 
     /// Narrows the cause, by something that many cases may share.
-    pub(super) fn grouped_by(self, subject: &str) -> Self {
+    pub(in crate::run) fn grouped_by(self, subject: &str) -> Self {
         Self { cause: Some(joined(self.cause(), subject)), ..self }
     }
 
@@ -69,7 +69,7 @@ impl Judgement {
         self
     }
 
-    pub(super) fn with_diff(self, diff: String) -> Self {
+    pub(in crate::run) fn with_diff(self, diff: String) -> Self {
         Self { diff, ..self }
     }
 

@@ -84,7 +84,7 @@ fn wrongly_rejected(answer: &Answer) -> Judgement {
 }
 
 /// The first line of a message without what varies from one input to the next: quotations and positions.
-fn pattern(message: &str) -> String {
+pub(super) fn pattern(message: &str) -> String {
     let line = message.lines().next().unwrap_or_default();
     let names_a_status = line.starts_with("signal ") || line.starts_with("exit status ");
     let mut pattern = String::new();

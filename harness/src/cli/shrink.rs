@@ -1,0 +1,99 @@
+//! `stepconform shrink`.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{ArgGroup, Args};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::arguments::SchemaArguments;
+use super::implementation::{ImplementationArguments, parse_seconds};
+use super::output::{self, Stdout};
+use super::{Outcome, Status};
+use crate::files::write_file;
+use crate::run::{FailingFile, SmallFile, Suite};
+use crate::text::printable;
+
+/// Make a file as small as it can be while an implementation still fails on it
+#[derive(Args)]
+#[command(group(ArgGroup::new("subject").args(["file", "exec"]).required(true)), after_help = "\
+Examples:
+  stepconform shrink big.stp --exec 'mytool {input}' -o small.stp
+  stepconform shrink big.stp --schema schemas/ --exec 'mytool {input} {output}' -o small.stp
+
+The failure is a rejection, a crash, a timeout, or an output that means something else. With the file's schema at hand,
+a conforming file stays conforming. Ctrl-C writes the smallest file so far.")]
+pub(super) struct Arguments {
+    /// The exchange file
+    #[arg(value_name = "FILE")]
+    input: PathBuf,
+    /// Where to write the small file
+    #[arg(long, short, value_name = "OUT")]
+    output: PathBuf,
+    /// Replace OUT if it exists
+    #[arg(long)]
+    force: bool,
+    /// End after this time, with the smallest file so far
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    time: Option<Duration>,
+    /// Take a rejection or a crash for the same failure, whatever the last line is that the command prints
+    #[arg(long)]
+    any_message: bool,
+    #[command(flatten)]
+    schemas: SchemaArguments,
+    #[command(flatten)]
+    implementation: ImplementationArguments,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    let (input, out) = (arguments.input.display(), arguments.output.display());
+    if !arguments.force && arguments.output.metadata().is_ok_and(|it| it.is_dir() || it.len() > 0) {
+        return Err(format!("{out} already exists; name another file, or add --force").into());
+    }
+    let named = arguments.implementation.resolve()?;
+    let bytes =
+        super::validate::read_input(&arguments.input).map_err(|error| format!("cannot read {input}: {error}"))?;
+    let suite = Suite::without_modules(arguments.schemas.paths.clone())?;
+    let implementation = named.start(&suite)?;
+    let capabilities = match &arguments.implementation.capabilities[..] {
+        [] => named.subject.claims.capabilities.iter().copied().collect(),
+        chosen => chosen.to_vec(),
+    };
+    let mut failing = FailingFile::new(&suite, &*implementation, &capabilities, bytes)
+        .map_err(|error| format!("{input}: {error}"))?;
+    if arguments.any_message {
+        failing.ignore_message();
+    }
+    output::note(&format_args!("the failure to keep: {}", failing.reason()));
+    if !failing.has_schema() {
+        output::warning(
+            &"the file's schema is not at hand, so the result may not conform to it; name it with --schema",
+        );
+    }
+    let small = with_progress(&failing, arguments.time)?;
+    write_file(&arguments.output, &small.bytes)?;
+
+    let mut stdout = Stdout::new();
+    let (before, SmallFile { instances, trials, .. }) = (failing.instances(), &small);
+    writeln!(stdout, "{}: {instances} of {before} instances, after {trials} trials", printable(&out.to_string()))?;
+    writeln!(stdout, "  {}", printable(&small.reason))?;
+    if !small.needs.is_empty() {
+        writeln!(stdout, "  needs: {}", small.needs.join("; "))?;
+    }
+    stdout.flush()?;
+    if !small.is_minimal {
+        output::note(&"shrinking was cut short; run it on the result to go on");
+    }
+    Ok(if small.is_minimal { Status::Success } else { Status::Inconclusive })
+}
+
+fn with_progress(failing: &FailingFile, time: Option<Duration>) -> Outcome<SmallFile> {
+    let style = ProgressStyle::with_template("{spinner} {elapsed_precise} {pos} trials, {msg} instances left")?;
+    let progress = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+    Ok(failing.shrink(&mut |instances| {
+        progress.set_message(instances.to_string());
+        progress.inc(1);
+        time.is_none_or(|time| progress.elapsed() < time)
+    }))
+}

@@ -1,0 +1,80 @@
+//! The planned evaluator against the plain one.
+
+mod data;
+mod rules;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use arbitrary::Unstructured;
+
+use crate::evaluate::Mode;
+use crate::express::{Schema, Schemas};
+use crate::part21::{self, draft::Draft, draft::Header};
+use crate::population::Population;
+use crate::validate::{Checked, check, select_schema, validate_document};
+
+/// Both evaluators find the same. The input is a file of a bundled schema; or a schema, `DATA;` and records; or else
+/// the choices that make a schema with rules, and its data.
+pub fn evaluators(input: &[u8]) {
+    if input.starts_with(super::EXCHANGE_FILE) {
+        let Ok(document) = part21::read(input.to_vec()) else { return };
+        let Ok(selection) = select_schema(&document, &Schemas::bundled()) else { return };
+        assert_evaluators_agree(&Population::bind(selection.schema, &document).0, "");
+    } else if input.starts_with(b"SCHEMA") {
+        let text = String::from_utf8_lossy(input);
+        let (schema, records) = text.split_once("DATA;").unwrap_or((&text, ""));
+        if let Ok(schema) = compile(schema) {
+            check_records(schema, records, "");
+        }
+    } else {
+        let mut choices = Choices(Unstructured::new(input));
+        let (text, records) = (rules::schema(&mut choices), data::records(&mut choices));
+        let schema = compile(&text).unwrap_or_else(|error| panic!("{error} in\n{text}"));
+        check_records(schema, &records, &format!("{text}DATA;\n{records}"));
+    }
+}
+
+/// A check that the plain evaluator cannot finish, or that passes a limit in either, proves nothing.
+pub(super) fn assert_evaluators_agree(population: &Population, context: &str) {
+    let (plain, planned) = (check(population, Mode::Plain), check(population, Mode::Planned));
+    let limited = planned.halts.iter().filter(|halted| halted.halt.is_limit());
+    let unfinished: BTreeSet<_> = plain.halts.iter().chain(limited).map(|halted| halted.constraint).collect();
+    let outcomes = |checked: &Checked| -> Vec<_> {
+        let violations = checked.violations.iter().map(|it| (it.constraint, it.instance, "is broken"));
+        let halts = checked.halts.iter().map(|it| (it.constraint, it.instance, "is not evaluated"));
+        let finished = violations.chain(halts).filter(|(constraint, ..)| !unfinished.contains(constraint));
+        finished
+            .map(|(rule, id, what)| (rule.name(&population.schema), id.map(|id| population[id].name), what))
+            .collect()
+    };
+    assert_eq!(outcomes(&plain), outcomes(&planned), "plain (left) and planned (right) differ\n{context}");
+}
+
+fn compile(text: &str) -> Result<Arc<Schema>, String> {
+    let mut schemas = Schemas::bundled();
+    schemas.add_text("fuzzed.exp", text).map_err(|error| error.to_string())?;
+    let name = schemas.added_names().next().ok_or("there is no schema")?;
+    schemas.get(&name).map_err(|error| error.to_string())
+}
+
+fn check_records(schema: Arc<Schema>, records: &str, context: &str) {
+    let empty = Draft { header: Header::new(schema.name), records: Vec::new() }.write();
+    let Ok(document) = part21::read(empty.replace("DATA;", &format!("DATA;{records}")).into_bytes()) else { return };
+    // Validating also explains each broken rule, which evaluates its parts one by one.
+    let (_, population) = validate_document(&document, schema, &super::strict());
+    assert_evaluators_agree(&population, context);
+}
+
+/// Falls on the first alternative once the input has run out.
+struct Choices<'a>(Unstructured<'a>);
+
+impl Choices<'_> {
+    fn below(&mut self, count: usize) -> usize {
+        self.0.choose_index(count).unwrap_or(0)
+    }
+
+    fn pick<T: Copy>(&mut self, alternatives: &[T]) -> T {
+        alternatives[self.below(alternatives.len())]
+    }
+}

@@ -1,0 +1,96 @@
+use super::*;
+use crate::express::Schema;
+use crate::part21::draft::{Draft, Header};
+use crate::validate::select_schema;
+
+const SCHEMA: &str = "SCHEMA s;
+    ENTITY part; id : STRING; note : OPTIONAL STRING; size : OPTIONAL REAL; UNIQUE id; END_ENTITY;
+    ENTITY bolt SUBTYPE OF (part); thread : INTEGER; END_ENTITY;
+    ENTITY kit; parts : SET [1:?] OF part; END_ENTITY;
+    ENTITY stamp; item : kit; role : STRING; WHERE wr1 : role = 'Approved by'; END_ENTITY;
+    RULE stamped FOR (kit); WHERE wr1 : SIZEOF(QUERY(k <* kit | SIZEOF(USEDIN(k, 'S.STAMP.ITEM')) = 0)) = 0; END_RULE;
+    END_SCHEMA;";
+
+/// A hundred stamped kits of two parts each, with `odd` in the place of the part #571.
+fn file(odd: &str) -> Document {
+    let kit = |n: usize| {
+        let first = if n == 57 { odd.to_owned() } else { format!("#{n}1=PART('p{n}','a note',2.5);") };
+        format!("#{n}4=STAMP(#{n}3,'Approved by');\n{first}\n#{n}2=BOLT('b{n}',$,$,8);\n#{n}3=KIT((#{n}1,#{n}2));\n")
+    };
+    let data = format!("DATA;\n{}", (1..=100).map(kit).collect::<String>());
+    part21::read(Draft { header: Header::new("s"), records: Vec::new() }.write().replace("DATA;\n", &data).into())
+        .unwrap()
+}
+
+/// The records that are left, the traits, and the number of trials.
+fn shrunk(selection: &Selection, odd: &str, fails: impl Fn(&Candidate) -> bool) -> (String, Vec<String>, usize) {
+    let mut trials = 0;
+    let result = shrink(&file(odd), selection, &mut |candidate| {
+        trials += 1;
+        if fails(candidate) { Trial::Fails } else { Trial::Differs }
+    });
+    let records = result.text.split_once("DATA;\n").unwrap().1.split_once("\nENDSEC;").unwrap().0;
+    (records.to_owned(), result.traits.into_iter().collect(), trials)
+}
+
+fn known() -> Selection {
+    Selection::exactly(Schema::from_text(SCHEMA))
+}
+
+#[test]
+fn one_character_is_found_among_hundreds_of_instances() {
+    let odd = r"#571=BOLT('p','some \X2\00FC\X0\ text',1.25,3);";
+    let (records, traits, trials) = shrunk(&known(), odd, |it| it.text.contains(r"\X2\"));
+    assert_eq!(records, r"#1=PART('a','\X2\00E9\X0\',$);");
+    assert_eq!(traits, ["a character beyond ASCII"]);
+    assert!(trials < 60, "{trials}");
+}
+
+#[test]
+fn what_the_rules_demand_stays_and_is_no_trait() {
+    let (records, traits, _) = shrunk(&known(), "#571=PART('p',$,$);", |it| {
+        assert_eq!(it.violates, [""; 0]);
+        it.text.contains("KIT")
+    });
+    assert_eq!(records, "#1=PART('a',$,$);\n#2=KIT((#1));\n#3=STAMP(#2,'Approved by');");
+    assert_eq!(traits, [""; 0]);
+}
+
+#[test]
+fn a_string_is_cut_to_the_length_that_fails() {
+    let odd = format!("#571=PART('p','{}',$);", "xyz ".repeat(500));
+    let (records, ..) = shrunk(&known(), &odd, |it| it.text.split('\'').skip(1).step_by(2).any(|it| it.len() > 255));
+    assert_eq!(records, format!("#1=PART('a','{}',$);", "a".repeat(256)));
+}
+
+#[test]
+fn the_spelling_that_fails_is_kept_and_no_other() {
+    let odd = "#571 = PART /* one */ ( 'p' , 'note' , +02.50 ) /* two */ ;";
+    let (records, traits, _) = shrunk(&known(), odd, |it| it.text.contains("/* two"));
+    assert_eq!(records, "#1=PART('a',$,$)/* two */;");
+    assert_eq!(traits, ["a comment", "an unusual spelling"]);
+}
+
+#[test]
+fn a_mutant_keeps_its_fault_and_gets_no_other() {
+    let (records, ..) = shrunk(&known(), "#571=PART('p3',$,$);", |it| {
+        assert!(it.violates.iter().all(|name| name == "part.ur1"));
+        !it.violates.is_empty()
+    });
+    assert_eq!(records, "#1=PART('a',$,$);\n#2=PART('a',$,$);");
+}
+
+#[test]
+fn with_no_schema_no_value_is_unset_and_no_reference_dangles() {
+    let selection = select_schema(&file(""), &crate::Schemas::bundled()).unwrap();
+    let (records, ..) =
+        shrunk(&selection, "#571=PART('p','x',7.);", |it| it.text.contains("7.") && it.text.contains("KIT"));
+    assert_eq!(records, "#1=PART('a','a',7.);\n#2=KIT((#1));");
+}
+
+#[test]
+fn a_stop_keeps_the_best_so_far() {
+    let mut answers = [Trial::Differs, Trial::Fails, Trial::Stop].into_iter();
+    let result = shrink(&file("#571=PART('p',$,$);"), &known(), &mut |_| answers.next().unwrap());
+    assert!(!result.is_minimal && (1..400).contains(&result.instances), "{result:?}");
+}

@@ -1,0 +1,162 @@
+//! Fewer and plainer values.
+
+use super::Shrinker;
+use super::specimen::{Place, Specimen};
+use crate::part21::draft::Value;
+
+/// With no schema, a list of up to this many plain values may be a point or the like, and keeps its length.
+const FIXED_LENGTH: usize = 4;
+const FILLER: char = 'a';
+/// Characters that stand for their class: Latin-1, the basic multilingual plane, and the planes beyond.
+const TYPICAL_CHARACTERS: [char; 3] = ['é', 'Ж', '😀'];
+/// The size of a list or a string is searched for by halving, and only up to this many members are tried one by one.
+const FEW_MEMBERS: usize = 64;
+
+impl Shrinker<'_> {
+    /// Unsets optional values, and takes members out of lists.
+    pub(super) fn remove_values(&mut self) {
+        let values = self.best.values().into_iter();
+        let set = values.filter(|(place, value)| place.path.len() == 1 && self.may_be_unset(place, value));
+        let edits: Vec<_> = set.map(|(place, _)| (place, Value::Unset)).collect();
+        self.make_edits(&edits);
+        // From the last, so that an edit moves no place that is yet to come.
+        let whole = self.best.clone();
+        for (place, value) in whole.values().into_iter().rev() {
+            if let Value::List(members) = value {
+                self.thin_list(&place, members);
+            }
+        }
+    }
+
+    fn may_be_unset(&self, place: &Place, value: &Value) -> bool {
+        let (schema, record) = (&self.selection.schema, &self.best.pieces[place.piece].record);
+        let is_optional = || {
+            let entity = schema.entity_named(&record.parts[place.part].keyword)?;
+            let slots = schema[schema.layout(&[entity])].slots.iter();
+            let mut written = slots.filter(|slot| !record.complex || schema[slot.attribute].owner == entity);
+            Some(written.nth(place.path[0])?.optional)
+        };
+        self.knows_schema() && !matches!(value, Value::Unset | Value::Derived) && is_optional() == Some(true)
+    }
+
+    fn thin_list(&mut self, place: &Place, members: &[Value]) {
+        let least = match members.first() {
+            _ if self.knows_schema() => 0,
+            Some(Value::Reference(_)) => 1,
+            _ => FIXED_LENGTH,
+        };
+        if members.len() <= least || self.is_stopped {
+            return;
+        }
+        let whole = self.best.clone();
+        self.shorten(Vec::from_iter(0..members.len()), &mut |shrinker, kept| {
+            kept.len() >= least && shrinker.attempt(&whole.with_members(place, &kept))
+        });
+    }
+
+    pub(super) fn simplify_values(&mut self) {
+        for choice in 0..2 {
+            let values = self.best.values().into_iter();
+            let edits = values.filter_map(|(place, value)| {
+                let plain = plain_values(&self.best, &place, value);
+                let edit = plain.get(choice).filter(|_| !plain[..=choice].contains(value))?;
+                Some((place, edit.clone()))
+            });
+            self.make_edits(&Vec::from_iter(edits));
+        }
+        let whole = self.best.clone();
+        for (place, value) in whole.values() {
+            let plain = plain_values(&whole, &place, value);
+            // A value that a rule demands is left whole.
+            if self.is_stopped || plain.contains(value) || !self.allows_any(&place, &plain) {
+                continue;
+            }
+            match value {
+                Value::String(text) => self.simplify_string(&place, text),
+                number => drop(smaller_numbers(number).into_iter().any(|it| self.attempt_value(&place, it))),
+            }
+        }
+    }
+
+    /// Whether the file would stay valid with one of these values at the place.
+    pub(super) fn allows_any(&self, place: &Place, values: &[Value]) -> bool {
+        values.iter().any(|value| self.is_valid(&self.best.with_values([&(place.clone(), value.clone())])))
+    }
+
+    fn simplify_string(&mut self, place: &Place, text: &str) {
+        let attempt = |shrinker: &mut Self, characters: &mut Vec<char>, candidate: Vec<char>| {
+            let is_taken = shrinker.attempt_value(place, Value::String(candidate.iter().collect()));
+            if is_taken {
+                *characters = candidate;
+            }
+            is_taken
+        };
+        let mut characters: Vec<char> = text.chars().collect();
+        self.shorten(characters.clone(), &mut |shrinker, shorter| attempt(shrinker, &mut characters, shorter));
+        for plainer in [FILLER].into_iter().chain(TYPICAL_CHARACTERS) {
+            let is_less_plain = |it: char| it != FILLER && (plainer == FILLER || (!it.is_ascii() && it > plainer));
+            let positions: Vec<usize> = (0..characters.len()).filter(|&at| is_less_plain(characters[at])).collect();
+            self.bisect(&positions, &mut |shrinker, positions| {
+                let mut candidate = characters.clone();
+                positions.iter().for_each(|&at| candidate[at] = plainer);
+                attempt(shrinker, &mut characters, candidate)
+            });
+        }
+    }
+
+    /// Cuts off the end and then the start, each as far as it can, and then takes out what it can between them.
+    fn shorten<T: Clone>(&mut self, mut items: Vec<T>, attempt: &mut impl FnMut(&mut Self, Vec<T>) -> bool) {
+        for from_end in [true, false] {
+            let mut step = items.len().next_power_of_two();
+            while step > 0 && items.len() > 2 && !self.is_stopped {
+                let count = items.len().saturating_sub(step);
+                let shorter = if from_end { &items[..count] } else { &items[items.len() - count..] }.to_vec();
+                if count > 0 && attempt(self, shorter.clone()) {
+                    items = shorter;
+                }
+                step /= 2;
+            }
+        }
+        if items.len() <= FEW_MEMBERS {
+            self.thin(&items, attempt);
+        }
+    }
+
+    fn make_edits(&mut self, edits: &[(Place, Value)]) {
+        self.bisect(edits, &mut |shrinker, edits| shrinker.attempt(&shrinker.best.with_values(edits)));
+    }
+
+    fn attempt_value(&mut self, place: &Place, value: Value) -> bool {
+        self.attempt(&self.best.with_values([&(place.clone(), value)]))
+    }
+}
+
+/// The plainest value of the same kind, and then one that no other instance has, as a UNIQUE rule may demand.
+/// The empty string and zero are not plain: implementations stumble over them.
+pub(super) fn plain_values(specimen: &Specimen, place: &Place, value: &Value) -> Vec<Value> {
+    let own = specimen.pieces[place.piece].record.name.min(999) as i32 + 1;
+    match value {
+        Value::String(_) => vec![Value::String(FILLER.into()), Value::String(format!("{FILLER}{own}"))],
+        Value::Integer(_) => vec![Value::Integer(1), Value::Integer(own.into())],
+        Value::Real(_) => vec![Value::Real(1.0), Value::Real(own.into())],
+        Value::Binary(_) => vec![Value::Binary("1".into())],
+        _ => Vec::new(),
+    }
+}
+
+/// Numbers with fewer digits or a smaller exponent, the simplest first.
+fn smaller_numbers(number: &Value) -> Vec<Value> {
+    match *number {
+        Value::Integer(integer) => {
+            let powers = (0..19).map(|power| 10_i64.pow(power) * integer.signum());
+            powers.filter(|power| power.unsigned_abs() < integer.unsigned_abs()).map(Value::Integer).collect()
+        }
+        Value::Real(real) => {
+            let rounded = (0..16).map(|digits| format!("{real:.digits$e}"));
+            let texts = ["-1", "0.5", "1e10", "1e-10", "1e20", "1e-20"].map(String::from).into_iter().chain(rounded);
+            let reals = texts.filter_map(|text| text.parse::<f64>().ok().filter(|it| it.is_finite()));
+            reals.take_while(|&it| it != real).map(Value::Real).collect()
+        }
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,110 @@
+//! The folder of a fuzz campaign: `campaign.json`, and in `failures/` a folder for each cause.
+
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use walkdir::WalkDir;
+
+use crate::files::StagedFolder;
+use crate::run::{CAMPAIGN_FORMAT, CampaignRecord, Failure, RunError, read_versioned_json};
+use crate::text::{printable, printable_lines, shortened};
+
+const RECORD: &str = "campaign.json";
+const FAILURES: &str = "failures";
+const FAILURE_RECORD: &str = "failure.json";
+const REASON: &str = "reason.txt";
+/// The characters of a reason, and the last lines of a log, that an account shows.
+const REASON_SHOWN: usize = 400;
+const LOG_LINES_SHOWN: usize = 4;
+
+/// A place that a campaign may be written to.
+pub(crate) struct CampaignFolder<'a>(&'a Path);
+
+impl<'a> CampaignFolder<'a> {
+    /// Refuses now, before the campaign, if something of the user's is in the way.
+    pub(crate) fn reserve(path: &'a Path) -> Result<Self, RunError> {
+        let folder = Self(path);
+        folder.stage().map(|_| folder)
+    }
+
+    /// Replaces an earlier campaign, or an earlier state of this one, and leaves all else alone.
+    pub(crate) fn write(&self, record: &CampaignRecord) -> Result<(), RunError> {
+        #[derive(Serialize)]
+        struct Versioned<'a> {
+            format: u64,
+            #[serde(flatten)]
+            failure: &'a Failure,
+        }
+        let staged = self.stage()?;
+        let write = |path: PathBuf, bytes: &[u8]| staged.write(path, bytes).map_err(RunError::new);
+        staged.create_folder(FAILURES).map_err(RunError::new)?;
+        write(RECORD.into(), &json(record)?)?;
+        for failure in &record.failures {
+            let folder = Path::new(FAILURES).join(&failure.name);
+            write(folder.join(FAILURE_RECORD), &json(&Versioned { format: CAMPAIGN_FORMAT, failure })?)?;
+            write(folder.join(REASON), account(failure).as_bytes())?;
+            failure.files.iter().try_for_each(|(name, bytes)| write(folder.join(name), bytes))?;
+        }
+        staged.commit().map_err(RunError::new)
+    }
+
+    pub(crate) fn input_of(&self, failure: &Failure) -> PathBuf {
+        self.0.join(FAILURES).join(&failure.name).join(Failure::INPUT)
+    }
+
+    fn stage(&self) -> Result<StagedFolder, RunError> {
+        let staged = StagedFolder::begin(self.0, self.earlier_entries()?).map_err(RunError::new)?;
+        [RECORD, FAILURES].into_iter().try_for_each(|name| staged.check_free(name)).map_err(RunError::new)?;
+        Ok(staged)
+    }
+
+    /// What an earlier campaign wrote here. Once the user has added a file to `failures/`, that is no longer ours.
+    fn earlier_entries(&self) -> Result<Vec<OsString>, RunError> {
+        #[derive(Deserialize)]
+        struct Earlier {
+            failures: Vec<Named>,
+        }
+        #[derive(Deserialize)]
+        struct Named {
+            name: PathBuf,
+        }
+        let earlier: Earlier = match read_versioned_json(&self.0.join(RECORD), CAMPAIGN_FORMAT, "") {
+            Err(error) if error.is_newer_format() => return Err(error),
+            Err(_) => return Ok(Vec::new()),
+            Ok(earlier) => earlier,
+        };
+        let folders = earlier.failures.iter().map(|failure| self.0.join(FAILURES).join(&failure.name));
+        let names = || Failure::FILES.into_iter().chain([FAILURE_RECORD, REASON]);
+        let ours: BTreeSet<PathBuf> = folders.flat_map(|folder| names().map(move |name| folder.join(name))).collect();
+        let mut entries = WalkDir::new(self.0.join(FAILURES)).into_iter().flatten();
+        let is_ours = entries.all(|entry| entry.file_type().is_dir() || ours.contains(entry.path()));
+        Ok([RECORD].into_iter().chain(is_ours.then_some(FAILURES)).map(Into::into).collect())
+    }
+}
+
+/// A failure in a few lines, safe for a terminal.
+pub(crate) fn account(failure: &Failure) -> String {
+    let mut lines = vec![format!("{}: {}", failure.capability, printable(&shortened(&failure.reason, REASON_SHOWN)))];
+    lines.extend(printable_lines(&failure.diff).lines().map(|line| format!("  {line}")));
+    let log: Vec<&str> = failure.log.lines().collect();
+    lines
+        .extend(log[log.len().saturating_sub(LOG_LINES_SHOWN)..].iter().map(|line| format!("  | {}", printable(line))));
+    if !failure.needs.is_empty() {
+        lines.push(format!("needs: {}", failure.needs.join("; ")));
+    }
+    let (instances, original) = (failure.instances, failure.original_instances);
+    lines.push(match (failure.repeats, failure.minimal) {
+        (false, _) => format!("instances: {instances}; not shrunk, since the failure did not repeat"),
+        (_, false) => format!("instances: {instances} of {original}; shrinking was cut short"),
+        _ => format!("instances: {instances}, shrunk from {original}"),
+    });
+    lines.extend(failure.seed.map(|seed| format!("seed: {seed}")));
+    lines.push(format!("replay: {}", printable_lines(&failure.replay)));
+    lines.join("\n") + "\n"
+}
+
+fn json(value: &impl Serialize) -> Result<Vec<u8>, RunError> {
+    Ok((serde_json::to_string_pretty(value).map_err(RunError::new)? + "\n").into_bytes())
+}

@@ -1,0 +1,92 @@
+//! The errata on which a generated input turns. No implementation fails for taking the other reading of one.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+use super::oracles::Halt;
+use crate::adapter::{Answer, Capability, Outcome};
+use crate::express::AlgorithmKind;
+use crate::population::Population;
+use crate::run::Suite;
+use crate::run::judge::suits;
+use crate::suite::{Case, Reading};
+
+/// How many written cases are tried to learn which reading an implementation takes.
+const PROBES: usize = 4;
+
+/// For each reading and capability tried so far, whether the implementation has shown that it takes the other reading.
+#[derive(Default)]
+pub(super) struct Readings(Mutex<BTreeMap<(String, Capability), bool>>);
+
+type IsRefused<'a> = dyn Fn(&Case) -> Result<bool, Halt> + 'a;
+
+impl Readings {
+    /// Nothing tells for sure whether a conforming input conforms under the other reading too. To excuse every refusal
+    /// of a file with the disputed entity would hide real faults, so a written case must show that the reading is taken.
+    pub fn bearing_on(
+        &self,
+        suite: &Suite,
+        case: &Case,
+        capability: Capability,
+        answer: &Answer,
+        is_refused: &IsRefused,
+    ) -> Result<Vec<Reading>, Halt> {
+        let all = suite.modules.iter().flat_map(|module| &module.readings).filter(|it| it.level == case.level);
+        if !case.is_conforming() {
+            let is_disputed = |name: &String| case.violates.contains(name) || answer.constraints.contains(name);
+            return Ok(all.filter(|reading| reading.disputed.iter().any(is_disputed)).cloned().collect());
+        }
+        let examine = || suite.engine.examine(&case.module, &case.schema, case.input.as_bytes()).ok();
+        let Some(examined) = (answer.outcome == Outcome::Rejected).then(examine).flatten() else {
+            return Ok(Vec::new());
+        };
+        let mut readings = Vec::new();
+        for reading in all.filter(|it| it.disputed.iter().any(|name| may_bind(&examined.population, name))) {
+            let is_named = reading.disputed.iter().any(|name| answer.constraints.contains(name));
+            if is_named || self.is_other_taken(suite, reading, capability, is_refused)? {
+                readings.push(reading.clone());
+            }
+        }
+        Ok(readings)
+    }
+
+    /// It is if a case that turns on the reading is refused, by an implementation that does not refuse everything.
+    fn is_other_taken(
+        &self,
+        suite: &Suite,
+        reading: &Reading,
+        capability: Capability,
+        is_refused: &IsRefused,
+    ) -> Result<bool, Halt> {
+        let (known, key) = (|| self.0.lock().unwrap_or_else(PoisonError::into_inner), (reading.id.clone(), capability));
+        if let Some(&is_taken) = known().get(&key) {
+            return Ok(is_taken);
+        }
+        let module = suite.modules.iter().filter(|module| module.readings.contains(reading));
+        let is_usable = |case: &&Case| case.level == reading.level && case.is_conforming() && suits(case, capability);
+        let mut cases: Vec<&Case> = module.flat_map(|module| &module.cases).filter(is_usable).collect();
+        cases.sort_by_key(|case| (case.readings.len(), case.input.len()));
+        let mut is_taken = false;
+        for case in cases.iter().filter(|case| case.readings.contains(reading)).take(PROBES) {
+            is_taken = is_taken || is_refused(case)?;
+        }
+        if let Some(control) = cases.iter().find(|case| is_taken && case.readings.is_empty()) {
+            is_taken = !is_refused(control)?;
+        }
+        known().insert(key, is_taken);
+        Ok(is_taken)
+    }
+}
+
+/// Whether the population has an instance that the constraint is about. Of a rule that only the other reading has,
+/// that is not known.
+fn may_bind(population: &Population, constraint: &str) -> bool {
+    let (schema, owner) = (&population.schema, constraint.split('.').next().unwrap_or_default());
+    let has_instance = |entity| !population.instances_of(entity).is_empty();
+    let rule = schema.global_rules().find(|&rule| schema[rule].name == owner);
+    match (schema.entity_named(owner), rule.map(|rule| &schema[rule].kind)) {
+        (Some(entity), _) => has_instance(entity),
+        (_, Some(AlgorithmKind::Rule { entities })) => entities.iter().copied().any(has_instance),
+        _ => true,
+    }
+}

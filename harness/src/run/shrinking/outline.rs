@@ -1,0 +1,130 @@
+//! Compares two files whose schema is not at hand. It misses what only a schema tells, such as the order of a LIST.
+
+use std::collections::BTreeMap;
+use std::hash::BuildHasher;
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::part21::draft::{Draft, Record, Value};
+use crate::part21::{self, ProblemKind};
+
+/// How many references deep a record is compared.
+const DEPTH: usize = 3;
+
+/// The cause of the first difference, if the output has lost anything of the input.
+pub(super) fn difference(input: &[u8], output: &[u8], tolerance: f64) -> Option<String> {
+    let expected = part21::read(input.to_vec()).ok()?;
+    let is_broken = |document: &part21::Document| {
+        document.problems().iter().any(|problem| problem.kind == ProblemKind::Syntax && !problem.tolerated)
+    };
+    let Some(actual) = part21::read(output.to_vec()).ok().filter(|actual| is_broken(&expected) || !is_broken(actual))
+    else {
+        return Some("its output is not Part 21".to_owned());
+    };
+    let (expected, actual) = (Draft::from_document(&expected), Draft::from_document(&actual));
+    let lost = lost_record(&expected, &actual).map(|keywords| format!("lost or changed {keywords}"));
+    let cause =
+        lost.or_else(|| lost_number(&expected, &actual, tolerance).map(|it| format!("changed a number of {it}")));
+    cause.map(|cause| format!("the meaning changed: {cause}"))
+}
+
+/// The first depth at which a record has no counterpart points at the changed one, and not at those that use it.
+fn lost_record(expected: &Draft, actual: &Draft) -> Option<String> {
+    let (mut ours, mut theirs) = (FxHashMap::default(), FxHashMap::default());
+    (0..=DEPTH).find_map(|_| {
+        (ours, theirs) = (shapes(expected, &ours), shapes(actual, &theirs));
+        let mut spare: FxHashMap<u64, isize> = FxHashMap::default();
+        theirs.values().for_each(|shape| *spare.entry(*shape).or_default() += 1);
+        ours.values().for_each(|shape| *spare.entry(*shape).or_default() -= 1);
+        expected.records.iter().filter(|record| spare[&ours[&record.name]] < 0).map(keywords).min()
+    })
+}
+
+/// A hash of each record by its name, in which a reference counts as the `earlier` hash of its target.
+fn shapes(draft: &Draft, earlier: &FxHashMap<u64, u64>) -> FxHashMap<u64, u64> {
+    fn of(value: &Value, earlier: &FxHashMap<u64, u64>) -> u64 {
+        match value {
+            Value::Integer(_) | Value::Real(_) => 1,
+            Value::Reference(name) => earlier.get(name).copied().unwrap_or(2),
+            Value::Typed(name, inner) => FxBuildHasher.hash_one((name, of(inner, earlier))),
+            Value::List(members) => unordered(members.iter().map(|member| of(member, earlier))),
+            other => FxBuildHasher.hash_one(other.to_string()),
+        }
+    }
+    let of_record = |record: &Record| {
+        let values = |values: &[Value]| Vec::from_iter(values.iter().map(|value| of(value, earlier)));
+        unordered(record.parts.iter().map(|part| FxBuildHasher.hash_one((&part.keyword, values(&part.values)))))
+    };
+    draft.records.iter().map(|record| (record.name, of_record(record))).collect()
+}
+
+fn unordered(hashes: impl Iterator<Item = u64>) -> u64 {
+    let mut hashes = Vec::from_iter(hashes);
+    hashes.sort_unstable();
+    FxBuildHasher.hash_one(hashes)
+}
+
+/// Numbers agree within a tolerance, so no hash can stand for them. Those of each entity are compared as one set.
+fn lost_number(expected: &Draft, actual: &Draft, tolerance: f64) -> Option<String> {
+    let theirs = numbers(actual);
+    let is_kept = |number: f64, written: &[f64]| {
+        let next = written.partition_point(|&other| other < number);
+        let mut nearest = written.iter().skip(next.saturating_sub(1)).take(2);
+        nearest.any(|other| (other - number).abs() <= tolerance * other.abs().max(number.abs()))
+    };
+    numbers(expected).into_iter().find_map(|(keywords, ours)| {
+        let written = theirs.get(&keywords)?;
+        ours.into_iter().any(|number| !is_kept(number, written)).then_some(keywords)
+    })
+}
+
+fn numbers(draft: &Draft) -> BTreeMap<String, Vec<f64>> {
+    fn add(value: &Value, numbers: &mut Vec<f64>) {
+        match value {
+            Value::Integer(integer) => numbers.push(*integer as f64),
+            Value::Real(real) => numbers.push(*real),
+            Value::Typed(_, inner) => add(inner, numbers),
+            Value::List(members) => members.iter().for_each(|member| add(member, numbers)),
+            _ => {}
+        }
+    }
+    let mut all = BTreeMap::<_, Vec<f64>>::new();
+    for record in &draft.records {
+        let numbers = all.entry(keywords(record)).or_default();
+        record.parts.iter().flat_map(|part| &part.values).for_each(|value| add(value, numbers));
+    }
+    all.values_mut().for_each(|numbers| numbers.sort_by(f64::total_cmp));
+    all
+}
+
+fn keywords(record: &Record) -> String {
+    let mut keywords: Vec<&str> = record.parts.iter().map(|part| &*part.keyword).collect();
+    keywords.sort_unstable();
+    keywords.join(" & ").to_ascii_lowercase()
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::part21::draft::{Draft, Header};
+
+    fn difference(output: &str) -> Option<String> {
+        let empty = Draft { header: Header::new("s"), records: Vec::new() }.write();
+        let file = |data: &str| empty.replace("DATA;", &format!("DATA;{data}")).into_bytes();
+        let found = super::difference(&file("#1=P('a',0.1);#2=P('b',2.);#3=L(#1,(#1,#2));"), &file(output), 1e-9);
+        found.map(|cause| cause.replace("the meaning changed: ", ""))
+    }
+
+    #[test]
+    fn names_order_spelling_and_extras_do_not_matter() {
+        assert_eq!(difference(r"#9=L(#7,(#8,#7));#8=P('\X\62',2);#7=P('a',1.00000000001E-1);#5=Q();"), None);
+    }
+
+    #[test]
+    fn the_changed_record_is_blamed_and_not_its_user() {
+        let cause = |output| difference(output).unwrap();
+        assert_eq!(cause("#1=P('A',0.1);#2=P('b',2.);#3=L(#1,(#1,#2));"), "lost or changed p");
+        assert_eq!(cause("#1=P('a',0.1);#2=P('b',2.);#3=L(#2,(#1,#2));"), "lost or changed l");
+        assert_eq!(cause("#1=P('a',0.2);#2=P('b',2.);#3=L(#1,(#1,#2));"), "changed a number of p");
+        assert_eq!(cause("#1=P('a"), "its output is not Part 21");
+    }
+}
