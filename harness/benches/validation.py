@@ -34,13 +34,15 @@ class Measure:
     mebibytes: float
 
 
-def measure(command: list[str | Path], runs: int, times_itself: bool = False) -> Measure:
+def measure(
+    command: list[str | Path], runs: int, times_itself: bool = False, stdin: Path = Path(os.devnull)
+) -> Measure:
     """The median of the time and of the peak memory."""
     seconds, mebibytes = [], []
     for _ in range(runs):
-        with tempfile.TemporaryFile() as output:
+        with tempfile.TemporaryFile() as output, stdin.open("rb") as source:
             start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output)
+            process = subprocess.Popen(command, stdin=source, stdout=output)
             _, status, usage = os.wait4(process.pid, 0)
             elapsed = time.perf_counter() - start
             process.returncode = os.waitstatus_to_exitcode(status)
@@ -82,7 +84,7 @@ class Benchmark:
         small, file, large = (repeated(assembly, copies, self.folder) for copies in (4, COPIES_IN_20_MB, 430))
         count = self.evaluates_everything(file, "ap214e3.exp")
         occt = show(f"Open CASCADE `ReadFile`, 20 MB, {count} instances", self.peer(OPEN_CASCADE, file, runs=self.runs))
-        show("ruststep `parse`, whole process", measure([self.programs / "examples/ruststep_parse", file], 3))
+        show("ruststep `parse`, whole process", measure([self.programs / "examples/ruststep_parse"], 3, stdin=file))
         show("steputils `readfile`", self.peer(STEPUTILS, file, runs=1))
 
         full = self.validate(file, "ap214e3.exp")

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Equality;
+use super::comparison::WORTH_HASHING;
 use crate::evaluate::{Evaluator, Halt, Outcome, VALUE_DEPTH_LIMIT};
 use crate::express::{AggregateKind, Logical};
 use crate::population::{Aggregate, Tag, Value};
@@ -107,9 +108,21 @@ impl Evaluator<'_> {
 
     /// For each of `items`, whether it has an equal of its own among `others`.
     fn match_up(&mut self, equality: Equality, items: &[Value], others: &[Value]) -> Outcome<Vec<bool>> {
+        let mut matched = vec![false; items.len()];
+        if items.len().min(others.len()) < WORTH_HASHING {
+            self.charge(items.len() * others.len() / 4)?;
+            for other in others {
+                for (item, is_matched) in items.iter().zip(&mut matched).filter(|(_, is_matched)| !**is_matched) {
+                    *is_matched = self.equal(equality, item, other)? == Logical::True;
+                    if *is_matched {
+                        break;
+                    }
+                }
+            }
+            return Ok(matched);
+        }
         let all = [others, items].concat();
         let mut supply = vec![1usize; others.len()];
-        let mut matched = vec![false; items.len()];
         for (position, earliest) in self.repeats(equality, &all)? {
             match (position.checked_sub(others.len()), supply.get_mut(earliest)) {
                 (None, Some(count)) => *count += 1,

@@ -31,6 +31,9 @@ impl Equality {
     }
 }
 
+/// Fewer values are compared with one another sooner than they are hashed.
+pub(super) const WORTH_HASHING: usize = 6;
+
 /// The pairs of instances being compared. Meeting one again closes a cycle, which makes no difference.
 type Assumed = FxHashSet<(InstanceId, InstanceId)>;
 
@@ -220,8 +223,8 @@ impl Evaluator<'_> {
     /// For each item that is instance equal to an earlier one, its position and that of the earliest.
     pub fn repeats(&mut self, equality: Equality, items: &[Value]) -> Outcome<Vec<(usize, usize)>> {
         self.charge(items.len())?;
-        let mut hashed: Vec<_> =
-            items.iter().enumerate().filter_map(|(at, item)| Some((instance_hash(item)?, at))).collect();
+        let hash = |item| if items.len() < WORTH_HASHING { Some(0) } else { instance_hash(item) };
+        let mut hashed: Vec<_> = items.iter().enumerate().filter_map(|(at, item)| Some((hash(item)?, at))).collect();
         hashed.sort_unstable();
         let mut repeats = Vec::new();
         for group in hashed.chunk_by(|a, b| a.0 == b.0) {

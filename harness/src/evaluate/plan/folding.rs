@@ -56,7 +56,12 @@ impl Compiler<'_> {
         let (target, role) = self.target_and_role(arguments)?;
         Some(Box::new(move |evaluator| {
             let target = target(evaluator)?;
-            Ok(Value::instances(AggregateKind::Bag, evaluator.users(&target, role)?))
+            let mut users = evaluator.users(&target, role)?.peekable();
+            // Rules ask every instance for roles that few play.
+            Ok(match users.peek() {
+                Some(_) => Value::instances(AggregateKind::Bag, users),
+                None => evaluator.memory.plans.no_users.get_or_insert_with(|| Value::instances(AggregateKind::Bag, [])).clone(),
+            })
         }))
     }
 

@@ -20,6 +20,7 @@ pub(super) struct Memory {
     holders: FxHashMap<AlgorithmId, climb::Holders>,
     indexes: FxHashMap<Location, joins::Index>,
     invariants: FxHashMap<Location, Value>,
+    no_users: Option<Value>,
 }
 
 impl Compiler<'_> {
