@@ -85,6 +85,8 @@ pub(crate) struct Evaluator<'a> {
     /// The algorithms that are running with their bases, innermost last.
     activations: Vec<(AlgorithmId, usize)>,
     steps_left: u64,
+    /// What was left when the steps were last counted.
+    steps_counted: u64,
     depth: u32,
     /// The share of the limits that it may use: 1 for all, 100 for a hundredth.
     haste: u32,
@@ -113,6 +115,7 @@ impl<'a> Evaluator<'a> {
             base: 0,
             activations: Vec::new(),
             steps_left: 0,
+            steps_counted: 0,
             depth: 0,
             haste: 1,
             decision: Location::default(),
@@ -184,12 +187,18 @@ impl<'a> Evaluator<'a> {
         self.activations.clear();
         (self.base, self.depth) = (0, 0);
         self.steps_left = self.budget(steps);
+        self.steps_counted = self.steps_left;
     }
 
     fn budget(&self, (fixed, each): (u64, u64)) -> u64 {
         // In the targets of fuzz/, a schema with an endless loop must not look like a hang.
         let fixed = if cfg!(all(fuzzing, feature = "fuzzing")) { fixed / 200 } else { fixed };
         fixed / u64::from(self.haste) + each * self.population.len() as u64
+    }
+
+    /// The steps taken since the frame was opened, or since they were last asked for.
+    pub fn take_steps_spent(&mut self) -> u64 {
+        std::mem::replace(&mut self.steps_counted, self.steps_left).saturating_sub(self.steps_left)
     }
 
     /// Pays for work before it is done, so that no loop and no allocation is without a bound.

@@ -60,7 +60,12 @@ impl Compiler<'_> {
             // Rules ask every instance for roles that few play.
             Ok(match users.peek() {
                 Some(_) => Value::instances(AggregateKind::Bag, users),
-                None => evaluator.memory.plans.no_users.get_or_insert_with(|| Value::instances(AggregateKind::Bag, [])).clone(),
+                None => evaluator
+                    .memory
+                    .plans
+                    .no_users
+                    .get_or_insert_with(|| Value::instances(AggregateKind::Bag, []))
+                    .clone(),
             })
         }))
     }

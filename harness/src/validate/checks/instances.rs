@@ -92,8 +92,10 @@ impl<'a> Checker<'a> {
         id: InstanceId,
         fault: impl FnOnce(&mut Evaluator<'a>) -> Outcome<Option<String>>,
     ) {
-        if !self.exhausted.is_given_up(constraint, Some(id)) {
-            match fault(&mut self.evaluator) {
+        if !self.budgets.is_given_up(constraint, Some(id)) {
+            let fault = fault(&mut self.evaluator);
+            self.budgets.spend(constraint, id, self.evaluator.take_steps_spent());
+            match fault {
                 Ok(None) => {}
                 Ok(Some(detail)) => self.violated(constraint, Some(id), detail),
                 Err(halt) => self.halted(constraint, Some(id), halt),

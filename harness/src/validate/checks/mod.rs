@@ -1,16 +1,15 @@
 //! Evaluates every constraint on a population. The result does not depend on the number of threads.
 
+mod budgets;
 mod dependence;
 mod instances;
 mod rules;
 mod unique;
 mod values;
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 pub(crate) use rules::{Culprits, culprits};
 
@@ -18,11 +17,10 @@ use super::Constraint;
 use crate::evaluate::{Evaluator, Halt, Mode};
 use crate::express::{AlgorithmId, EntityId};
 use crate::population::{InstanceId, Population, Value};
+use budgets::Budgets;
 
 /// How many instances make one task.
 const CHUNK_SIZE: usize = 2048;
-/// On how many instances a constraint may pass a limit before it is given up for the rest.
-const PATIENCE: usize = 8;
 
 /// Both lists are in the order of the instances.
 #[derive(Debug, Default)]
@@ -72,10 +70,10 @@ pub(crate) fn check_with<'a>(population: &'a Population, evaluator: impl Fn() ->
             .step_by(CHUNK_SIZE)
             .map(|start| Task::Instances(start..population.len().min(start + CHUNK_SIZE))),
     );
-    let (next, exhausted) = (AtomicUsize::new(0), Exhausted::default());
+    let (next, budgets) = (AtomicUsize::new(0), Budgets::new(population.len()));
     // Each thread keeps one evaluator for all its tasks, and with it what that remembers.
     let work = |_| {
-        let mut checker = Checker { evaluator: evaluator(), exhausted: &exhausted, checked: Checked::default() };
+        let mut checker = Checker { evaluator: evaluator(), budgets: &budgets, checked: Checked::default() };
         let mut plans = instances::Plans::default();
         while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
             match task {
@@ -97,20 +95,28 @@ pub(crate) fn check_with<'a>(population: &'a Population, evaluator: impl Fn() ->
         checked.violations.extend(part.violations);
         checked.halts.extend(part.halts);
     }
-    checked.violations.retain(|it| !exhausted.is_given_up(it.constraint, it.instance));
-    checked.halts.retain(|it| !exhausted.is_given_up(it.constraint, it.instance));
+    checked.violations.retain(|it| !budgets.is_given_up(it.constraint, it.instance));
+    checked.halts.retain(|it| !budgets.is_given_up(it.constraint, it.instance));
+    for (constraint, last) in budgets.last_tried() {
+        let instance = Some(last);
+        match checked
+            .halts
+            .iter_mut()
+            .find(|it| (it.constraint, it.instance) == (constraint, instance) && it.halt.is_limit())
+        {
+            Some(halted) => halted.ends_constraint = true,
+            None => checked.halts.push(Halted { constraint, instance, halt: Halt::Steps, ends_constraint: true }),
+        }
+    }
     checked.violations.sort_by_key(|it| (it.instance.is_none(), it.instance, it.constraint));
     checked.halts.sort_by_key(|it| (it.instance.is_none(), it.instance, it.constraint));
-    for halted in &mut checked.halts {
-        halted.ends_constraint =
-            halted.instance.is_some() && exhausted.last_tried(halted.constraint) == halted.instance;
-    }
+
     checked
 }
 
 struct Checker<'a> {
     evaluator: Evaluator<'a>,
-    exhausted: &'a Exhausted,
+    budgets: &'a Budgets,
     checked: Checked,
 }
 
@@ -121,41 +127,8 @@ impl Checker<'_> {
 
     fn halted(&mut self, constraint: Constraint, instance: Option<InstanceId>, halt: Halt) {
         if let Some(instance) = instance.filter(|_| halt.is_limit()) {
-            self.exhausted.add(constraint, instance);
+            self.budgets.pass_limit(constraint, instance);
         }
         self.checked.halts.push(Halted { constraint, instance, halt, ends_constraint: false });
-    }
-}
-
-/// For each constraint, the instances on which it passed a limit, sorted. Without giving up, a schema with an endless
-/// loop would spend its whole budget on every instance.
-#[derive(Default)]
-struct Exhausted {
-    is_needed: AtomicBool,
-    instances: Mutex<FxHashMap<Constraint, Vec<InstanceId>>>,
-}
-
-impl Exhausted {
-    fn add(&self, constraint: Constraint, instance: InstanceId) {
-        let mut instances = self.instances.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let instances = instances.entry(constraint).or_default();
-        instances.insert(instances.partition_point(|&earlier| earlier < instance), instance);
-        self.is_needed.store(true, Ordering::Relaxed);
-    }
-
-    fn last_tried(&self, constraint: Constraint) -> Option<InstanceId> {
-        if !self.is_needed.load(Ordering::Relaxed) {
-            return None;
-        }
-        self.instances
-            .lock()
-            .unwrap_or_else(|poisoned| poisoned.into_inner())
-            .get(&constraint)?
-            .get(PATIENCE - 1)
-            .copied()
-    }
-
-    fn is_given_up(&self, constraint: Constraint, instance: Option<InstanceId>) -> bool {
-        self.last_tried(constraint).is_some_and(|last| instance > Some(last))
     }
 }

@@ -1,0 +1,96 @@
+//! What one constraint may spend on all instances together. With a limit for each instance alone, an endless loop or
+//! a walk along a chain would take that long again for every instance.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard};
+
+use rustc_hash::FxHashMap;
+
+use super::Constraint;
+use crate::population::InstanceId;
+
+/// The steps for all instances: a fixed share, and one for each instance of the population.
+const STEPS: (u64, u64) = (100_000_000, 200);
+/// A check that takes no more steps is not counted, so nearly all need no lock.
+const FREE_STEPS: u64 = 2_000;
+/// On how many instances a constraint may pass a limit before it is given up.
+const PATIENCE: u64 = 8;
+
+/// Threads report in any order. What counts is the order of the instances.
+pub(super) struct Budgets {
+    limit: u64,
+    has_given_up: AtomicBool,
+    accounts: Mutex<FxHashMap<Constraint, Account>>,
+}
+
+#[derive(Default)]
+struct Account {
+    /// Only as many instances as it takes to reach the limit.
+    costs: BTreeMap<InstanceId, u64>,
+    total: u64,
+}
+
+impl Budgets {
+    pub fn new(instances: usize) -> Self {
+        let limit = STEPS.0 + STEPS.1 * instances as u64;
+        Budgets { limit, has_given_up: AtomicBool::new(false), accounts: Mutex::default() }
+    }
+
+    pub fn pass_limit(&self, constraint: Constraint, instance: InstanceId) {
+        self.spend(constraint, instance, self.limit.div_ceil(PATIENCE));
+    }
+
+    pub fn spend(&self, constraint: Constraint, instance: InstanceId, steps: u64) {
+        if steps <= FREE_STEPS {
+            return;
+        }
+        let mut accounts = self.accounts();
+        let account = accounts.entry(constraint).or_default();
+        // One instance never costs more than passing a limit does.
+        let cost = account.costs.entry(instance).or_default();
+        let added = steps.min(self.limit.div_ceil(PATIENCE) - *cost);
+        *cost += added;
+        account.total += added;
+        while let Some(last) = account.costs.last_entry().filter(|last| account.total - last.get() >= self.limit) {
+            account.total -= last.remove();
+        }
+        self.has_given_up.fetch_or(account.total >= self.limit, Ordering::Relaxed);
+    }
+
+    pub fn is_given_up(&self, constraint: Constraint, instance: Option<InstanceId>) -> bool {
+        let last_tried = || self.last_of(self.accounts().get(&constraint)?);
+        self.has_given_up.load(Ordering::Relaxed) && last_tried().is_some_and(|last| instance > Some(last))
+    }
+
+    /// Each constraint that was given up, with the last instance that it was evaluated for.
+    pub fn last_tried(&self) -> Vec<(Constraint, InstanceId)> {
+        self.accounts().iter().filter_map(|(constraint, account)| Some((*constraint, self.last_of(account)?))).collect()
+    }
+
+    fn last_of(&self, account: &Account) -> Option<InstanceId> {
+        account.costs.keys().next_back().copied().filter(|_| account.total >= self.limit)
+    }
+
+    fn accounts(&self) -> MutexGuard<'_, FxHashMap<Constraint, Account>> {
+        self.accounts.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_constraint_is_given_up_at_the_same_instance_in_any_order_of_reports() {
+        for order in [Vec::from_iter(0..30), (0..30).rev().collect()] {
+            let budgets = Budgets::new(0);
+            order
+                .into_iter()
+                .for_each(|index| budgets.spend(Constraint::Dependence, InstanceId::new(index), STEPS.0 / 20));
+            assert_eq!(budgets.last_tried(), [(Constraint::Dependence, InstanceId::new(19))]);
+            assert!(!budgets.is_given_up(Constraint::Dependence, Some(InstanceId::new(19))));
+            assert!(budgets.is_given_up(Constraint::Dependence, Some(InstanceId::new(20))));
+        }
+    }
+}
