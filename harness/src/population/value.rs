@@ -56,7 +56,7 @@ pub(crate) struct Aggregate {
     pub lower: i64,
     pub upper: Option<i64>,
     items: Vec<Value>,
-    #[expect(clippy::box_collection, reason = "most aggregates have no index, and there are millions of them")]
+    /// Boxed, since most aggregates have none and there are millions of them.
     index: OnceLock<Box<FxHashSet<InstanceId>>>,
 }
 
