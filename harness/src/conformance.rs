@@ -54,7 +54,7 @@ impl Harness {
         self
     }
 
-    /// Adds an EXPRESS file or folder, as `--schema` does.
+    /// Adds an EXPRESS file or folder, as `--schema` does. The cases are moved into the host schema that it holds.
     pub fn schema(mut self, path: impl Into<PathBuf>) -> Self {
         self.sources.schemas.push(path.into());
         self
@@ -79,7 +79,7 @@ impl Harness {
 
     /// Runs every test, prints nothing, and counts the verdicts.
     pub fn run(self) -> Result<Summary, RunError> {
-        let suite = Suite::load(self.sources.clone())?;
+        let suite = self.suite()?;
         let (implementation, list) = (self.with_deadline(), self.read_list()?);
         let run = self.plan(&suite)?.execute(|test| ask(&implementation, test.capability, &Input::of(test.case)))?;
         self.store(&suite, run, list)
@@ -97,7 +97,7 @@ impl Harness {
 
     fn try_test(&self) -> Result<ExitCode, RunError> {
         // Trials must be 'static, and the process ends with them.
-        let suite: &'static Suite = Box::leak(Box::new(Suite::load(self.sources.clone())?));
+        let suite: &'static Suite = Box::leak(Box::new(self.suite()?));
         let plan = self.plan(suite)?;
         let results = Mutex::new(vec![None; plan.tests.len()]);
         let trials: &'static Trials = Box::leak(Box::new(Trials {
@@ -111,6 +111,10 @@ impl Harness {
             self.store(suite, trials.plan.finish(results), self.read_list()?)?;
         }
         Ok(conclusion.exit_code())
+    }
+
+    fn suite(&self) -> Result<Suite, RunError> {
+        Suite::load(self.sources.clone().claimed_by(&self.implementation.claims()))
     }
 
     fn plan<'a>(&self, suite: &'a Suite) -> Result<Plan<'a>, RunError> {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -77,6 +78,12 @@ pub struct Claims {
     /// Part numbers; null claims every module.
     pub(crate) modules: Option<BTreeSet<String>>,
     pub(crate) levels: BTreeSet<Level>,
+    /// The host schemas that it implements, such as an application protocol.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) schemas: Vec<String>,
+    /// The EXPRESS files by which a PICS file names some of those. Results keep them among the suite's sources.
+    #[serde(skip)]
+    pub(crate) schema_files: Vec<PathBuf>,
     pub(crate) capabilities: BTreeSet<Capability>,
     /// The latest edition of ISO 10303-21 that it reads.
     pub(crate) part21_edition: u8,
@@ -97,6 +104,8 @@ impl Claims {
             vendor: String::new(),
             modules: None,
             levels: [Level::Mim].into(),
+            schemas: Vec::new(),
+            schema_files: Vec::new(),
             capabilities: [Capability::Read].into(),
             part21_edition: 2,
             tolerance: 1e-9,
@@ -118,6 +127,14 @@ impl Claims {
     /// The levels that it reads, writes back or validates. A mapping capability implies both for its own cases.
     pub fn levels(self, levels: impl IntoIterator<Item = Level>) -> Self {
         Self { levels: levels.into_iter().collect(), ..self }
+    }
+
+    /// Claims a host schema by its name, such as `"automotive_design"`. May be repeated.
+    ///
+    /// The cases are moved into it. [`Harness::schema`](crate::Harness::schema) supplies its EXPRESS.
+    pub fn schema(mut self, name: impl Into<String>) -> Self {
+        self.schemas.push(name.into());
+        self
     }
 
     /// What it is tested for.

@@ -8,7 +8,7 @@ use crate::express::{Schema, SchemaError, Schemas};
 use crate::mapping::{Mapping, MappingError};
 use crate::part21::{self, Document};
 use crate::population::Population;
-use crate::suite::{Folder, Module};
+use crate::suite::{Folder, Hosts, Level, Module};
 use crate::validate::{Finding, FindingKind, ValidateError, ValidateOptions, Validation, validate_document};
 
 /// The default knows the bundled modules.
@@ -16,6 +16,8 @@ use crate::validate::{Finding, FindingKind, ValidateError, ValidateOptions, Vali
 pub(crate) struct Engine {
     /// With the user's modules and `--schema`.
     pub(crate) schemas: Schemas,
+    /// The schemas into which the cases are moved.
+    pub(crate) hosts: Hosts,
     /// The modules that are not bundled, by part, each with its mapping if it has one.
     users_modules: BTreeMap<String, Option<Arc<Mapping>>>,
 }
@@ -41,15 +43,20 @@ impl Engine {
             };
             users_modules.insert(module.part.clone(), mapping);
         }
-        Ok(Self { schemas, users_modules })
+        Ok(Self { schemas, hosts: Hosts::default(), users_modules })
     }
 
     pub(crate) fn mapping(&self, module: &str) -> Option<Arc<Mapping>> {
         self.users_modules.get(module).map_or_else(|| Mapping::bundled(module).ok(), Option::clone)
     }
 
-    /// A bundled module's cases are written for its bundled schemas, not for another edition that the user has added.
+    /// A bundled module's cases are written for its bundled schemas, not for another edition that the user has added,
+    /// unless that is their host.
     pub(crate) fn schema(&self, module: &str, name: &str) -> Result<Arc<Schema>, SchemaError> {
+        let mut hosts = Level::BOTH.into_iter().filter_map(|level| self.hosts.schema(module, level));
+        if let Some(host) = hosts.find(|host| host.name == name) {
+            return Ok(Arc::clone(host));
+        }
         let bundled = Schemas::bundled();
         let is_bundled = !self.users_modules.contains_key(module) && bundled.contains(name);
         if is_bundled { bundled.get(name) } else { self.schemas.get(name) }

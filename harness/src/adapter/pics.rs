@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::Deserialize;
 
 use super::{Capability, Claims, DEFAULT_TIMEOUT};
+use crate::express;
 use crate::suite::Level;
 use crate::text::nearest;
 
@@ -58,6 +59,7 @@ struct File {
     vendor: Option<String>,
     modules: Option<Vec<PartNumber>>,
     levels: Option<BTreeSet<Level>>,
+    schema: Option<SchemaEntries>,
     capabilities: BTreeSet<Capability>,
     part21_edition: Option<u8>,
     tolerance: Option<f64>,
@@ -71,6 +73,13 @@ struct File {
 enum PartNumber {
     Text(String),
     Number(u32),
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "expected a schema's name or its EXPRESS file, or a list of those")]
+enum SchemaEntries {
+    One(String),
+    Several(Vec<String>),
 }
 
 #[derive(Deserialize)]
@@ -126,7 +135,13 @@ impl Pics {
             (before.matches('\n').count() + 1, with_suggestion(error.message()))
         })?;
         let table = file.start.take();
-        let claims = file.into_claims();
+        let entries = match file.schema.take() {
+            Some(SchemaEntries::One(entry)) => vec![entry],
+            Some(SchemaEntries::Several(entries)) => entries,
+            None => Vec::new(),
+        };
+        let add_schema = |claims, entry| with_schema(claims, entry, folder.as_deref());
+        let claims = entries.into_iter().try_fold(file.into_claims(), add_schema).map_err(at_key)?;
         claims.check().map_err(|(key, cause)| at_key((key, cause.to_owned())))?;
         let start = table.map(|table| table.into_start(&claims, folder)).transpose().map_err(at_key)?;
         Ok(Self { claims, start })
@@ -171,6 +186,20 @@ impl StartTable {
             startup_timeout: seconds("startup-timeout", self.startup_timeout, DEFAULT_STARTUP_TIMEOUT)?,
         })
     }
+}
+
+/// `entry` is a schema's name, or an EXPRESS file that is looked for from the PICS file's `folder`.
+fn with_schema(mut claims: Claims, entry: String, folder: Option<&Path>) -> Result<Claims, Fault> {
+    let path = folder.unwrap_or(Path::new("")).join(&entry);
+    if !express::is_express(&path) {
+        return Ok(claims.schema(entry));
+    }
+    let bytes = std::fs::read(&path).map_err(|error| ("schema", format!("cannot be read from {entry}: {error}")))?;
+    let [name] = express::schema_names(bytes)[..] else {
+        return Err(("schema", format!("must be a file with one schema; give {entry} to --schema, and a name here")));
+    };
+    claims.schema_files.push(path);
+    Ok(claims.schema(name.as_str()))
 }
 
 fn seconds(key: &'static str, given: Option<f64>, default: Duration) -> Result<Duration, Fault> {

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 
-use crate::run::Sources;
+use super::{Outcome, output};
+use crate::adapter::Claims;
+use crate::run::{Sources, Suite};
 
 #[derive(Args)]
 pub(super) struct SchemaArguments {
@@ -31,7 +33,14 @@ pub(super) struct SourceArguments {
 
 impl SourceArguments {
     pub(super) fn to_sources(&self) -> Sources {
-        Sources { modules: self.modules.names.clone(), schemas: self.schemas.paths.clone() }
+        Sources { modules: self.modules.names.clone(), schemas: self.schemas.paths.clone(), hosts: Vec::new() }
+    }
+
+    /// The suite, moved into the host that `--schema` or the claims name.
+    pub(super) fn load(&self, claims: Option<&Claims>) -> Outcome<Suite> {
+        let suite = Suite::load(claims.into_iter().fold(self.to_sources(), Sources::claimed_by))?;
+        suite.engine.hosts.warning.iter().for_each(|warning| output::warning(warning));
+        Ok(suite)
     }
 
     /// The same arguments, for a command that repeats a failure.

@@ -72,7 +72,7 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
 }
 
 fn export(Export { sources, mut levels, out }: Export) -> Outcome {
-    let suite = Suite::load(sources.to_sources())?;
+    let suite = sources.load(None)?;
     if levels.is_empty() {
         let has_mim = suite.cases().any(|case| case.level == Level::Mim && !suite.excluded.contains_key(&case.id));
         levels.push(if has_mim { Level::Mim } else { Level::Arm });
@@ -88,7 +88,7 @@ fn grade(arguments: Grade) -> Outcome {
     if Pics::CLAIMS_TEMPLATE.contains(&format!("product = {:?}", claims.product)) {
         output::warning(&format_args!("the report will not name the product: fill in {}", kit.claims_file().display()));
     }
-    let suite = Suite::load(kit.sources().overridden_by(arguments.sources.to_sources()))?;
+    let suite = Suite::load(kit.sources().overridden_by(arguments.sources.to_sources()).claimed_by(&claims))?;
     let known_failures = arguments.known_failures.read()?;
     let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;
     let (mut run, strangers) = kit.grade(&suite, claims)?;

@@ -13,7 +13,7 @@ use super::verdicts::{self, KnownFailureArguments};
 use super::{Outcome, Status};
 use crate::adapter::{Implementation, Input, ask};
 use crate::report::ResultFolder;
-use crate::run::{CaseResult, Plan, Run, Selection, Shard, Suite};
+use crate::run::{CaseResult, Plan, Run, Selection, Shard};
 
 /// Run the conformance suites against an implementation
 #[derive(Args)]
@@ -21,6 +21,7 @@ use crate::run::{CaseResult, Plan, Run, Selection, Shard, Suite};
 Examples:
   stepconform run
   stepconform run --exec 'mytool {input} {output}' --out results
+  stepconform run --exec 'mytool {input} {output}' --schema ap242.exp
   stepconform run 1345/ --impl mytool.toml --known-failures known.txt")]
 pub(super) struct Arguments {
     /// Only the cases whose id holds this text
@@ -44,7 +45,7 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: Arguments) -> Outcome {
     let named = arguments.implementation.resolve()?;
-    let suite = Suite::load(arguments.sources.to_sources())?;
+    let suite = arguments.sources.load(Some(&named.subject.claims))?;
     let capabilities = arguments.implementation.capabilities.iter().copied().collect();
     let selection = Selection { filter: arguments.filter.clone(), capabilities, shard: arguments.shard };
     let plan = Plan::new(&suite, named.subject.clone(), selection)?;

@@ -1,6 +1,6 @@
 //! The schemas that a run can choose from, each compiled when it is first asked for.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use rustc_hash::FxHashMap;
@@ -28,6 +28,8 @@ pub struct Schemas {
     short_names: Vec<(Name, Name)>,
     /// For each path added by name, its schema if it is a file with just one.
     named_paths: Vec<Option<Name>>,
+    /// Each path added by name, with all the schemas found there.
+    names_by_path: Vec<(PathBuf, Vec<Name>)>,
     compiled: Mutex<FxHashMap<Vec<Name>, Arc<OnceLock<Compiled>>>>,
 }
 
@@ -79,6 +81,8 @@ impl Schemas {
             return Err(files::empty_folder(path));
         }
         self.named_paths.push(self.files[first].sole_name().filter(|_| !path.is_dir()));
+        let names = self.files[first..].iter().flat_map(|file| file.names.iter().copied());
+        self.names_by_path.push((path.to_owned(), names.collect()));
         Ok(())
     }
 
@@ -153,6 +157,11 @@ impl Schemas {
     /// The names of the added schemas, in the order found.
     pub(crate) fn added_names(&self) -> impl Iterator<Item = Name> + '_ {
         self.files.iter().flat_map(|file| file.names.iter().copied())
+    }
+
+    /// The names of the schemas that this path added.
+    pub(crate) fn names_at(&self, path: &Path) -> Vec<Name> {
+        self.names_by_path.iter().find(|(added, _)| added == path).map(|(_, names)| names.clone()).unwrap_or_default()
     }
 
     pub(crate) fn bundled_names() -> impl Iterator<Item = Name> {

@@ -100,7 +100,7 @@ pub(super) fn read_path(path: &Path) -> Result<Found, SchemaError> {
     Ok((files, short_names))
 }
 
-fn is_express(path: &Path) -> bool {
+pub(crate) fn is_express(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| ["exp", "express"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }

@@ -27,6 +27,7 @@ pub(crate) use algorithm::*;
 pub use catalogue::{SchemaError, Schemas};
 pub(crate) use entity::*;
 pub(crate) use expression::*;
+pub(crate) use files::is_express;
 pub(crate) use layout::*;
 pub(crate) use operators::*;
 pub(crate) use schema::*;

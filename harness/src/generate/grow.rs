@@ -18,7 +18,9 @@ const PART_SIZE: usize = 240;
 const FAILURE_LIMIT: usize = 8;
 /// How far above the cheapest the shapes of an ordinary reference may cost.
 const LATITUDE: u32 = 4;
-const COMPLETION_ATTEMPTS: u64 = 12;
+const COMPLETION_ATTEMPTS: u64 = 3;
+/// What a schema demands around given instances is a few plain ones. A longer search only piles up odd ones.
+const COMPLETION: Effort = Effort { rounds: 6, tries: 2, steps: 10, ..Effort::FULL };
 
 /// Adds instances until a population conforms. Those given keep their values, ids and names.
 ///
@@ -35,7 +37,7 @@ pub(crate) fn complete(population: &Population, left_broken: &[impl AsRef<str>])
         let mix = Mix { sharing: if attempt % 2 == 0 { 255 } else { 0 }, optional_values: 0, ..Mix::lean() };
         let mut shop = Workshop::around(population, &mut dice, mix);
         shop.latitude = attempt as u32 / 2 * LATITUDE;
-        match shop.settle(Effort::FULL, None, &tolerates).unwrap_or_default().unmended.first() {
+        match shop.settle(COMPLETION, None, &tolerates).unwrap_or_default().unmended.first() {
             None => return Ok(shop.finished()),
             Some(fault) => obstacle = Some(fault.clone()),
         }

@@ -42,7 +42,7 @@ impl<'a> Plan<'a> {
         let mut tests = Vec::new();
         for case in filtered(suite, selection.filter.as_deref())? {
             tests.extend(capabilities.iter().filter(|capability| suits(case, **capability)).map(|&capability| {
-                let excluded = suite.excluded.get(&case.id).cloned();
+                let excluded = suite.exclusion(case, capability);
                 Test { case, capability, not_applicable: outside_claims(case, capability, claims).or(excluded) }
             }));
         }

@@ -93,6 +93,9 @@ pub(crate) struct ModuleRecord {
     pub(crate) version: Option<u32>,
     /// How many cases the module has, selected or not.
     pub(crate) cases: usize,
+    /// By level, the schema into which its cases were moved.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) hosts: BTreeMap<Level, String>,
     pub(crate) readings: Vec<ReadingRecord>,
     /// In the order of their clauses.
     pub(crate) purposes: Vec<PurposeRecord>,

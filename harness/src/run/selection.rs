@@ -8,7 +8,7 @@ use std::str::FromStr;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::adapter::Capability;
+use crate::adapter::{Capability, Claims};
 
 /// Where a suite comes from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -17,6 +17,9 @@ pub(crate) struct Sources {
     pub(crate) modules: Vec<String>,
     /// The `--schema` arguments.
     pub(crate) schemas: Vec<PathBuf>,
+    /// The host schemas that the claims name; with none, they are found among `schemas`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) hosts: Vec<String>,
 }
 
 impl Sources {
@@ -32,6 +35,7 @@ impl Sources {
         Self {
             modules: self.modules.iter().map(module).collect(),
             schemas: self.schemas.iter().map(absolute).collect(),
+            hosts: self.hosts.clone(),
         }
     }
 
@@ -40,7 +44,19 @@ impl Sources {
         Self {
             modules: if overrides.modules.is_empty() { self.modules.clone() } else { overrides.modules },
             schemas: if overrides.schemas.is_empty() { self.schemas.clone() } else { overrides.schemas },
+            hosts: self.hosts.clone(),
         }
+    }
+
+    /// These sources, with the host schemas that an implementation claims, if it names any.
+    pub(crate) fn claimed_by(mut self, claims: &Claims) -> Self {
+        if !claims.schemas.is_empty() {
+            self.hosts.clone_from(&claims.schemas);
+        }
+        self.schemas.extend(
+            claims.schema_files.iter().filter(|file| !self.schemas.contains(file)).cloned().collect::<Vec<_>>(),
+        );
+        self
     }
 }
 

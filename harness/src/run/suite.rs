@@ -3,27 +3,48 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde_json::json;
 
 use super::results::ReadingRecord;
 use super::{CaseResult, ModuleRecord, PurposeRecord, RunError, Selection, Sources, SuiteRecord, Verdict, sha256};
-use crate::adapter::Engine;
-use crate::suite::{Case, Coverage, Covered, Module};
+use crate::adapter::{Capability, Engine};
+use crate::suite::{Case, Coverage, Covered, Hosts, Level, Module};
 
 #[derive(Default)]
 pub(crate) struct Suite {
     pub(crate) sources: Sources,
+    /// With their cases as written. [`Self::cases`] gives them as they are run.
     pub(crate) modules: Vec<Module>,
     pub(crate) engine: Arc<Engine>,
     /// By id, why a case applies to no implementation.
     pub(crate) excluded: BTreeMap<String, String>,
+    /// By id, the cases that were moved into a host.
+    moved: BTreeMap<String, Case>,
 }
 
 impl Suite {
     pub(crate) fn load(sources: Sources) -> Result<Self, RunError> {
         let modules = Module::select(&sources.modules).map_err(RunError::new)?;
-        let engine = Engine::new(&modules, &sources.schemas).map_err(RunError::new)?;
-        Ok(Self { sources, modules, engine: Arc::new(engine), excluded: BTreeMap::new() })
+        let mut engine = Engine::new(&modules, &sources.schemas).map_err(RunError::new)?;
+        engine.hosts =
+            Hosts::choose(&modules, &engine.schemas, &sources.schemas, &sources.hosts).map_err(RunError::new)?;
+        let mut suite =
+            Self { sources, modules, engine: Arc::new(engine), excluded: BTreeMap::new(), moved: BTreeMap::new() };
+        suite.move_to_hosts();
+        Ok(suite)
+    }
+
+    fn move_to_hosts(&mut self) {
+        let cases = self.modules.par_iter().flat_map(|module| &module.cases);
+        let outcomes: Vec<_> =
+            cases.filter_map(|case| Some((case.id.clone(), self.engine.hosts.moved(case)?))).collect();
+        for (id, outcome) in outcomes {
+            match outcome {
+                Ok(case) => _ = self.moved.insert(id, case),
+                Err(reason) => _ = self.excluded.insert(id, reason),
+            }
+        }
     }
 
     /// For work on the files of any schema in `paths`.
@@ -33,7 +54,16 @@ impl Suite {
     }
 
     pub(crate) fn cases(&self) -> impl Iterator<Item = &Case> {
-        self.modules.iter().flat_map(|module| &module.cases)
+        self.modules.iter().flat_map(|module| &module.cases).map(|case| self.moved.get(&case.id).unwrap_or(case))
+    }
+
+    /// Why a test applies to no implementation.
+    pub(super) fn exclusion(&self, case: &Case, capability: Capability) -> Option<String> {
+        if capability.is_mapping() && self.moved.contains_key(&case.id) {
+            let mapping = self.engine.mapping(&case.module);
+            return self.engine.hosts.mapping_obstacle(case, mapping.as_deref()).map(str::to_owned);
+        }
+        self.excluded.get(&case.id).cloned()
     }
 
     /// Changes whenever a case, or what is expected of it, does.
@@ -45,8 +75,11 @@ impl Suite {
 
     /// `results` is ordered by id.
     pub(super) fn record(&self, selection: &Selection, results: &[CaseResult]) -> SuiteRecord {
-        let mut modules: Vec<ModuleRecord> =
-            self.modules.iter().map(|module| module_record(module, self.purposes(module, results))).collect();
+        let mut modules: Vec<ModuleRecord> = self
+            .modules
+            .iter()
+            .map(|module| module_record(module, &self.engine.hosts, self.purposes(module, results)))
+            .collect();
         modules.sort_by(|left, right| left.part.cmp(&right.part));
         SuiteRecord {
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -82,17 +115,19 @@ impl Suite {
     }
 }
 
-fn module_record(module: &Module, purposes: Vec<PurposeRecord>) -> ModuleRecord {
+fn module_record(module: &Module, hosts: &Hosts, purposes: Vec<PurposeRecord>) -> ModuleRecord {
     let readings = module.readings.iter().map(|reading| ReadingRecord {
         id: reading.id.clone(),
         ours: reading.ours.clone(),
         other: reading.other.clone(),
     });
+    let host = |level| Some((level, hosts.schema(&module.part, level)?.name.to_string()));
     ModuleRecord {
         part: module.part.clone(),
         name: module.name.clone(),
         version: module.version,
         cases: module.cases.len(),
+        hosts: Level::BOTH.into_iter().filter_map(host).collect(),
         readings: readings.collect(),
         purposes,
     }

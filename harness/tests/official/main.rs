@@ -4,6 +4,7 @@
 
 mod cases;
 mod exchange_files;
+mod hosts;
 mod lint;
 mod long_forms;
 mod mapping;
@@ -22,6 +23,7 @@ type Test = (&'static str, fn(&Path));
 const TOPICS: &[(&str, &[Test])] = &[
     ("exchange_files", exchange_files::TESTS),
     ("cases", cases::TESTS),
+    ("hosts", hosts::TESTS),
     ("lint", lint::TESTS),
     ("long_forms", long_forms::TESTS),
     ("mapping", mapping::TESTS),

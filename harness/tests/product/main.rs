@@ -7,6 +7,7 @@ mod coverage;
 mod exchange_files;
 mod fuzz;
 mod guides;
+mod hosts;
 mod kit;
 mod layers;
 mod lint;

@@ -1,0 +1,35 @@
+//! Which moved cases still test a module's mapping.
+
+use std::sync::Arc;
+
+use super::Hosts;
+use crate::express::Schema;
+use crate::mapping::Mapping;
+use crate::part21;
+use crate::population::Population;
+use crate::population::equivalence::{Sameness, compare};
+use crate::suite::{Case, Level};
+
+/// Both sides are computed here, and differ only by rounding.
+const TOLERANCE: f64 = 1e-9;
+
+impl Hosts {
+    /// Why a moved case cannot be mapped to the other level.
+    pub(crate) fn mapping_obstacle(&self, moved: &Case, mapping: Option<&Mapping>) -> Option<&'static str> {
+        match (self.schema(&moved.module, Level::Arm), self.schema(&moved.module, Level::Mim)) {
+            (None, Some(host)) if mapping.is_some_and(|it| keeps_its_meaning(moved, it, host) == Some(true)) => None,
+            (None, Some(_)) => Some("in the host, the file is not known to mean just what the case says in the ARM"),
+            _ => Some("a mapping is tested only from a host of the MIM to the module's own ARM"),
+        }
+    }
+}
+
+/// The instances that the host demands may be ARM objects too, or alter some.
+fn keeps_its_meaning(moved: &Case, mapping: &Mapping, host: &Schema) -> Option<bool> {
+    let read = |text: &str| part21::read(text.into()).ok();
+    let counterpart = read(moved.mapping.as_ref()?.counterpart.as_deref()?)?;
+    let expected = Population::bind(Arc::clone(&mapping.arm), &counterpart).0;
+    let found = mapping.arm_of(&mapping.project(&read(&moved.input)?, Some(host)));
+    let comparison = compare(&expected, &found.population, TOLERANCE);
+    Some(found.findings.is_empty() && matches!(comparison.verdict, Sameness::Same) && comparison.extras.is_empty())
+}

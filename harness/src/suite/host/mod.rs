@@ -1,0 +1,69 @@
+//! Cases moved into a host: the schema that a product really implements, such as an application protocol.
+//!
+//! `choice` finds each module's host, `records` and `text` rewrite a file for it, and `transfer` adds what the host's
+//! rules demand and keeps a case only if the host judges it as the module does. `docs/host-schemas.md` has the rules.
+
+mod choice;
+mod derived;
+mod meaning;
+mod records;
+#[cfg(test)]
+mod tests;
+mod text;
+mod transfer;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::{Case, Level, Module, SuiteError};
+use crate::express::{Schema, Schemas};
+use transfer::Transfer;
+
+/// Where the cases of each module run, by its part number and level. Without an entry they stay as written.
+#[derive(Default)]
+pub(crate) struct Hosts {
+    placements: BTreeMap<(String, Level), Placement>,
+    /// Why `--schema` gave no host, where a user may have expected one.
+    pub(crate) warning: Option<String>,
+}
+
+enum Placement {
+    Hosted(Transfer),
+    /// There are hosts, but none for this level of this module.
+    Homeless(String),
+}
+
+impl Hosts {
+    /// `paths` are the `--schema` arguments, which `catalogue` holds, and `claimed` the schemas that a PICS names.
+    pub(crate) fn choose(
+        modules: &[Module],
+        catalogue: &Schemas,
+        paths: &[PathBuf],
+        claimed: &[String],
+    ) -> Result<Self, SuiteError> {
+        if paths.is_empty() && claimed.is_empty() {
+            return Ok(Self::default());
+        }
+        choice::choose(modules, catalogue, paths, claimed)
+    }
+
+    pub(crate) fn schema(&self, part: &str, level: Level) -> Option<&Arc<Schema>> {
+        match self.placement(part, level)? {
+            Placement::Hosted(transfer) => Some(&transfer.host),
+            Placement::Homeless(_) => None,
+        }
+    }
+
+    /// The case as its host has it, or why it does not apply there. `None` if it stays as it is.
+    pub(crate) fn moved(&self, case: &Case) -> Option<Result<Case, String>> {
+        Some(match self.placement(&case.module, case.level)? {
+            Placement::Hosted(transfer) => transfer.case(case),
+            Placement::Homeless(reason) => Err(reason.clone()),
+        })
+    }
+
+    fn placement(&self, part: &str, level: Level) -> Option<&Placement> {
+        self.placements.get(&(part.to_owned(), level))
+    }
+}
