@@ -192,6 +192,12 @@ pub(super) struct TreeView {
 }
 
 impl Step {
+    /// The entity in `!{entity}`.
+    pub fn excluded_entity(&self) -> Option<EntityId> {
+        let Step::Fails(path) = self else { return None };
+        if let [Step::Is(entity)] = path[..] { Some(entity) } else { None }
+    }
+
     /// Whether it only tests the place where it starts.
     pub fn stays(&self) -> bool {
         match self {

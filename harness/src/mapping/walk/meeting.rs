@@ -6,10 +6,10 @@
 use rustc_hash::FxHashSet;
 
 use super::{Direction, Flow, Found, Walker};
-use crate::mapping::model::{Path, Step};
+use crate::mapping::model::{Link, Path, Step};
 use crate::population::{InstanceId, Value};
 
-const FIRST_BUDGET: usize = 64;
+const FIRST_BUDGET: usize = 32;
 const BUDGET_GROWTH: usize = 4;
 
 impl<'a> Walker<'a> {
@@ -22,34 +22,67 @@ impl<'a> Walker<'a> {
     ) -> Flow {
         let mut tried = FxHashSet::default();
         for budget in budgets() {
-            for branch in branches {
-                let mut ends = Vec::new();
+            // A branch that was followed to its end has every meeting point. Until one is, any end may be one.
+            let mut ends = Vec::new();
+            let is_complete = branches.iter().any(|branch| {
+                let earlier = ends.len();
                 let is_complete =
                     self.within(budget, |walker| walker.collect(branch, direction, start, &mut ends)).is_some();
-                for end in ends.into_iter().filter(|end| tried.insert(*end)) {
-                    let before = self.trail.len();
-                    if branches.iter().all(|branch| self.connects(branch, direction, start, end))
-                        && onward(self, &Value::Instance(end)) == Flow::Stop
-                    {
-                        return Flow::Stop;
-                    }
-                    self.trail.truncate(before);
+                ends.drain(..if is_complete { earlier } else { 0 });
+                is_complete
+            });
+            for end in ends.into_iter().filter(|end| tried.insert(*end)) {
+                let before = self.trail.len();
+                if branches.iter().all(|branch| self.connects(branch, direction, start, end))
+                    && onward(self, &Value::Instance(end)) == Flow::Stop
+                {
+                    return Flow::Stop;
                 }
-                match (self.fuel, is_complete) {
-                    (0, _) => return Flow::Stop,
-                    (_, true) => return Flow::Continue,
-                    (_, false) => {}
-                }
+                self.trail.truncate(before);
+            }
+            match (self.fuel, is_complete) {
+                (0, _) => return Flow::Stop,
+                (_, true) => return Flow::Continue,
+                (_, false) => {}
             }
         }
         Flow::Stop
     }
 
-    /// Searches from both ends in turn. The way found is added to the trail.
+    /// Whether the path leads from the one to the other. The way found is added to the trail.
     pub(super) fn connects(&mut self, path: &[Step], direction: Direction, start: InstanceId, end: InstanceId) -> bool {
-        let reverse = if direction == Direction::Forward { Direction::Backward } else { Direction::Forward };
+        let (start, end) = if direction == Direction::Forward { (start, end) } else { (end, start) };
+        // Steps that cannot fan out are taken from their own end, since from the other they would.
+        let is_single = |link: &Link| link.index.is_none();
+        let leading = path.iter().take_while(|step| step.stays() || matches!(step, Step::Get(link) if is_single(link)));
+        let (head, rest) = path.split_at(leading.count());
+        let trailing =
+            rest.iter().rev().take_while(|step| step.stays() || matches!(step, Step::Back(link) if is_single(link)));
+        let (middle, tail) = rest.split_at(rest.len() - trailing.count());
+        let before = self.trail.len();
+        let inner_ends = self
+            .sole_end(head, Direction::Forward, start)
+            .and_then(|start| Some((start, self.sole_end(tail, Direction::Backward, end)?)));
+        let is_connected = inner_ends.is_some_and(|(start, end)| self.search(middle, start, end));
+        if !is_connected {
+            self.trail.truncate(before);
+        }
+        is_connected
+    }
+
+    fn sole_end(&mut self, path: &[Step], direction: Direction, start: InstanceId) -> Option<InstanceId> {
+        let mut reached = None;
+        self.walk(path, direction, &Value::Instance(start), &mut |_, end| {
+            reached = end.as_instance();
+            Flow::Stop
+        });
+        reached
+    }
+
+    /// Searches from both ends in turn.
+    fn search(&mut self, path: &[Step], start: InstanceId, end: InstanceId) -> bool {
         for budget in budgets() {
-            for (direction, from, to) in [(direction, start, end), (reverse, end, start)] {
+            for (direction, from, to) in [(Direction::Forward, start, end), (Direction::Backward, end, start)] {
                 let mut arrives =
                     |_: &mut Self, at: &Value| if at.as_instance() == Some(to) { Flow::Stop } else { Flow::Continue };
                 match self.within(budget, |walker| walker.walk(path, direction, &Value::Instance(from), &mut arrives)) {

@@ -4,17 +4,23 @@ mod links;
 mod meeting;
 mod stop;
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 pub(super) use links::{Links, SortedLinks};
 
 use super::language::Index;
 use super::model::{Link, Mark, Step};
 use super::values::{self, members};
-use crate::express::{AttributeId, DefinedTypeId, Domain, with_stack};
+use crate::express::{AttributeId, DefinedTypeId, Domain, EntityId, with_stack};
 use crate::population::{InstanceId, Population, Value};
 
 /// The steps that one path may take from one instance, besides [`STEPS_PER_INSTANCE`].
 const STEP_LIMIT: usize = 1_000_000;
 const STEPS_PER_INSTANCE: usize = 100;
+const STEPS_PER_STACK_CHECK: usize = 16;
+const MANY_USERS: usize = 8;
 
 pub(super) struct Walker<'a> {
     pub population: &'a Population,
@@ -25,6 +31,8 @@ pub(super) struct Walker<'a> {
     pub gave_up: bool,
     fuel: usize,
     in_condition: bool,
+    /// Of the many users of an instance by an attribute, those that are not of an entity which the next step excludes.
+    remaining_users: FxHashMap<(InstanceId, AttributeId, EntityId), Rc<[InstanceId]>>,
     /// While explaining a failure: the one that came furthest.
     furthest: Option<stop::Furthest>,
 }
@@ -61,7 +69,17 @@ type Found<'f, 'a> = &'f mut dyn FnMut(&mut Walker<'a>, &Value) -> Flow;
 
 impl<'a> Walker<'a> {
     pub fn new(population: &'a Population, links: &'a dyn Links) -> Self {
-        Walker { population, links, trail: Vec::new(), gave_up: false, fuel: 0, in_condition: false, furthest: None }
+        let (trail, remaining_users) = Default::default();
+        Walker {
+            population,
+            links,
+            trail,
+            gave_up: false,
+            fuel: 0,
+            in_condition: false,
+            remaining_users,
+            furthest: None,
+        }
     }
 
     /// Whether the path leads anywhere. If so, one way is added to the trail.
@@ -120,7 +138,9 @@ impl<'a> Walker<'a> {
             is_passed = true;
             walker.walk(rest, direction, next, found)
         };
-        let flow = with_stack(|| self.take(step, direction, at, &mut onward));
+        let next = if direction == Direction::Forward { rest.first() } else { rest.last() };
+        let mut take = || self.take(step, next, direction, at, &mut onward);
+        let flow = if rest.len() % STEPS_PER_STACK_CHECK == 0 { with_stack(take) } else { take() };
         if flow == Flow::Continue {
             self.trail.truncate(before);
             if !is_passed && self.furthest.is_some() {
@@ -131,7 +151,14 @@ impl<'a> Walker<'a> {
     }
 
     /// Calls `onward` with each place that one step leads to.
-    fn take(&mut self, step: &Step, direction: Direction, at: &Value, onward: Found<'_, 'a>) -> Flow {
+    fn take(
+        &mut self,
+        step: &Step,
+        next: Option<&Step>,
+        direction: Direction,
+        at: &Value,
+        onward: Found<'_, 'a>,
+    ) -> Flow {
         let passes = match (step, at.as_instance(), direction) {
             (Step::Is(entity), instance, _) => instance.is_some_and(|id| self.population.is_a(id, *entity)),
             (Step::Typed(defined_type), ..) => self.is_typed(at, *defined_type),
@@ -147,7 +174,7 @@ impl<'a> Walker<'a> {
                 return self.values_of(id, link, onward);
             }
             (Step::Back(link), Some(id), Direction::Forward) | (Step::Get(link), Some(id), Direction::Backward) => {
-                return self.users_of(id, link, onward);
+                return self.users_of(id, link, next, onward);
             }
             (Step::Yield(value), _, Direction::Forward) => return onward(self, value),
             (Step::Spell(attributes), Some(id), Direction::Forward) => return self.spell(id, attributes, onward),
@@ -194,8 +221,7 @@ impl<'a> Walker<'a> {
     }
 
     fn values_of(&mut self, owner: InstanceId, link: &Link, onward: Found<'_, 'a>) -> Flow {
-        let population = self.population;
-        let value = population.value(owner, link.attribute).filter(|_| population.is_a(owner, link.entity));
+        let value = linked_value(self.population, owner, link);
         for reached in value.map(|value| selected(value, link)).unwrap_or_default() {
             let member = link.index.and(reached.as_instance());
             if self.pass(owner, link, member, reached, onward) == Flow::Stop {
@@ -205,10 +231,14 @@ impl<'a> Walker<'a> {
         Flow::Continue
     }
 
-    fn users_of(&mut self, target: InstanceId, link: &Link, onward: Found<'_, 'a>) -> Flow {
-        let (population, links) = (self.population, self.links);
-        for &user in links.users(target, link.attribute) {
-            let value = population.value(user, link.attribute).filter(|_| population.is_a(user, link.entity));
+    fn users_of(&mut self, target: InstanceId, link: &Link, next: Option<&Step>, onward: Found<'_, 'a>) -> Flow {
+        let (population, all) = (self.population, self.links.users(target, link.attribute));
+        let remaining = next.and_then(Step::excluded_entity).filter(|_| all.len() > MANY_USERS).map(|excluded| {
+            let others = || all.iter().copied().filter(|&user| !population.is_a(user, excluded)).collect();
+            Rc::clone(self.remaining_users.entry((target, link.attribute, excluded)).or_insert_with(others))
+        });
+        for &user in remaining.as_deref().unwrap_or(all) {
+            let value = linked_value(population, user, link);
             let (refers, member) = match value.map(|value| (value, selected(value, link))) {
                 Some((Value::Aggregate(_), [only])) if link.index.is_some() => {
                     (only.as_instance() == Some(target), Some(target))
@@ -251,6 +281,11 @@ impl<'a> Walker<'a> {
         }
         onward(self, &Value::string(word))
     }
+}
+
+fn linked_value<'p>(population: &'p Population, owner: InstanceId, link: &Link) -> Option<&'p Value> {
+    let layout = population.layout(owner);
+    layout.is_a(link.entity).then(|| population[owner].values.get(layout.slot_of(link.attribute)?))?
 }
 
 /// The value, or those of its members that the link's index picks.
