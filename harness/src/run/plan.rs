@@ -175,7 +175,9 @@ pub(super) fn outside_claims(case: &Case, capability: Capability, claims: &Claim
     if !capability.is_mapping() && !claims.levels.contains(&case.level) {
         return Some(format!("the {} level is not claimed", case.level.as_str().to_uppercase()));
     }
-    let edition = part21::read(case.input.clone().into_bytes()).map_or(1, |document| document.edition());
+    // Under cargo-nextest each test makes the whole plan, so only the header is read.
+    let header = case.input.split_inclusive("ENDSEC;").next().unwrap_or_default();
+    let edition = part21::read(header.into()).map_or(1, |document| document.edition());
     (edition > claims.part21_edition).then(|| format!("edition {edition} of Part 21 is not claimed"))
 }
 
@@ -192,4 +194,18 @@ fn deal(mut tests: Vec<Test>, shard: Shard) -> Vec<Test> {
     }
     tests.retain(|test| held.contains(&test.case.id));
     tests
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::Sources;
+
+    #[test]
+    fn a_case_of_a_later_edition_than_is_claimed_does_not_apply() {
+        let suite = Suite::load(Sources { modules: vec!["1257".into()], ..Sources::default() }).unwrap();
+        let case = suite.cases().find(|case| case.id == "1257/encoding/two-data-sections/mim").unwrap();
+        let reason = |edition| outside_claims(case, Capability::Read, &Claims::new("test", "").part21_edition(edition));
+        assert_eq!([reason(2), reason(3)], [Some("edition 3 of Part 21 is not claimed".into()), None]);
+    }
 }
