@@ -35,6 +35,11 @@ pub struct Generated {
 }
 
 impl Generated {
+    /// The number of entity instances.
+    pub fn instances(&self) -> usize {
+        self.population.len()
+    }
+
     /// Fails if validation has warnings or could not check everything, since the file's verdict is then in doubt.
     pub(super) fn validated(schema: &Arc<Schema>, draft: Draft, text: String) -> Result<Self, GenerateError> {
         let document =

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::dice::Dice;
-use super::repair::{Effort, Fault, involves};
+use super::repair::{Effort, Fault, FaultKey, involves};
 use super::seek::{Subject, is_engaged};
-use super::survey::{IMPOSSIBLE, Shape, Survey, stored_slot};
+use super::survey::{IMPOSSIBLE, Shape, Survey, holds, stored_slot};
 use super::workshop::{Aspect, Edit, Place, Wish, Workshop};
 use super::{GenerateError, Mix};
 use crate::evaluate::TypeName;
-use crate::express::{AttributeId, DefinedTypeId, Domain, EntityId, NamedType, Schema};
+use crate::express::{AlgorithmKind, AttributeId, DefinedTypeId, Domain, EntityId, NamedType, Schema};
 use crate::population::{InstanceId, Population, Value};
 use crate::validate::Constraint;
 
@@ -39,7 +39,7 @@ pub(super) struct Reached {
     /// The instance that the goal is about, if there is one such.
     pub subject: Option<InstanceId>,
     /// Empty unless the goal was to break something.
-    pub faults: Vec<(Constraint, Option<InstanceId>)>,
+    pub faults: Vec<FaultKey>,
 }
 
 pub(super) struct Search<'s> {
@@ -67,7 +67,7 @@ impl Search<'_> {
                     best = Some(tied)
                 }
                 Ok(_) => {}
-                Err(fault) => obstacle = fault.or(obstacle),
+                Err(fault) => obstacle = obstacle.or(fault),
             }
         }
         best.ok_or_else(|| match (self.goal, &obstacle) {
@@ -96,36 +96,6 @@ impl Search<'_> {
         }
         let tolerates = |fault: &Fault| Some(fault.subject.constraint) == target;
         let settled = shop.settle(Effort::FULL, aim.as_ref().filter(|_| target.is_some()), &tolerates).ok_or(None)?;
-        if std::env::var_os("GENTRACE").is_some() {
-            eprintln!(
-                "attempt {attempt}: {:?}",
-                settled
-                    .unmended
-                    .iter()
-                    .map(|it| (it.subject.constraint.name(self.schema), it.subject.instance, it.is_unevaluated))
-                    .collect::<Vec<_>>()
-            );
-            for id in shop.living() {
-                eprintln!(
-                    "    {} {} {}",
-                    id.index(),
-                    self.schema.layout_name(shop.population[id].layout),
-                    shop.population[id]
-                        .values
-                        .iter()
-                        .map(|v| match v {
-                            Value::Instance(i) => format!("#{}", i.index()),
-                            Value::Aggregate(a) if a.items().iter().any(|i| i.as_instance().is_some()) => format!(
-                                "{:?}",
-                                a.items().iter().map(|i| i.as_instance().map(|i| i.index())).collect::<Vec<_>>()
-                            ),
-                            v => shop.population.show(v),
-                        })
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                );
-            }
-        }
         let is_tie = |fault: &Fault| target.is_some() && !fault.is_unevaluated;
         if let Some(fault) = settled.unmended.iter().find(|fault| !is_tie(fault)) {
             return Err(Some(fault.clone()));
@@ -150,8 +120,7 @@ impl Search<'_> {
         };
         let (instance, place) = match constraint {
             Constraint::Rule(rule, _) => {
-                if let (Goal::Kept(_), crate::express::AlgorithmKind::Rule { entities }) =
-                    (self.goal, &schema[rule].kind)
+                if let (Goal::Kept(_), AlgorithmKind::Rule { entities }) = (self.goal, &schema[rule].kind)
                     && attempt >= 3
                 {
                     let entity = *shop.dice.pick(entities)?;
@@ -285,7 +254,7 @@ impl Workshop<'_> {
                 stored_slot(schema, shape.layout, attribute).map(|slot| &schema[shape.layout].slots[slot]).is_some_and(
                     |slot| match wish {
                         None => slot.optional,
-                        Some(Wish::Layout(member)) => super::survey::holds(schema, slot, &schema[member]),
+                        Some(Wish::Layout(member)) => holds(schema, slot, &schema[member]),
                         Some(_) => true,
                     },
                 )

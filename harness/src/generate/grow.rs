@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::dice::Dice;
 use super::file::finding_name;
-use super::repair::{Effort, Fault};
+use super::repair::{Effort, Fault, FaultKey};
 use super::seek::Subject;
 use super::workshop::{Workshop, redirect};
 use super::{GenerateError, Mix};
@@ -58,7 +58,7 @@ pub(super) fn populate(
 /// Adds instances around a population. It must have just the faults in `kept`, and so has the result.
 pub(super) fn extend(
     core: &Population,
-    kept: &[(Constraint, Option<InstanceId>)],
+    kept: &[FaultKey],
     dice: &mut Dice,
     mix: Mix,
     size: usize,
@@ -76,8 +76,13 @@ pub(super) fn extend(
     Ok(whole)
 }
 
+/// Both populations in one, with just the faults that the first has.
+pub(super) fn join(first: &Population, kept: &[FaultKey], second: &Population, dice: &mut Dice) -> Option<Population> {
+    Growth { kept, serial: 0 }.join(first, second, dice, Mix::lean())
+}
+
 struct Growth<'k> {
-    kept: &'k [(Constraint, Option<InstanceId>)],
+    kept: &'k [FaultKey],
     /// Goes on from part to part, so that their values differ.
     serial: u64,
 }

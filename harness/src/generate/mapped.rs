@@ -17,6 +17,17 @@ const PRUNINGS: usize = 3;
 /// How many edits of one population are tried for a mapping fault.
 const DAMAGE_TRIES: usize = 24;
 
+/// The module's own subclauses and their alternatives, each with whether the population has that path.
+pub(super) fn paths(mapping: &Mapping, mim: &Population) -> Vec<(String, bool)> {
+    let (mapped, mut paths) = (mapping.arm_of(mim), Vec::new());
+    for (_, clause) in mapping.clauses.iter().enumerate().filter(|(at, it)| it.is_own && !mapping.leads_nowhere(*at)) {
+        paths.extend((clause.alternatives == 0).then(|| (clause.id.to_string(), mapped.used(clause, None))));
+        paths
+            .extend((1..=clause.alternatives).map(|it| (format!("{}/{it}", clause.id), mapped.used(clause, Some(it)))));
+    }
+    paths
+}
+
 impl Run<'_> {
     /// A conforming MIM population of at most about `size` instances, which reads as a conforming ARM one.
     pub(super) fn through_arm(&mut self, mapping: &Mapping, size: usize) -> Option<Population> {

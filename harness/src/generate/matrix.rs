@@ -10,7 +10,7 @@ use super::workshop::{Aspect, Workshop};
 use super::{GenerateError, Generated, Mix, Run};
 use crate::express::{AttributeId, DefinedTypeId, Domain, EntityId, NamedType, Schema, Select, Type};
 use crate::part21::draft;
-use crate::population::InstanceId;
+use crate::population::{InstanceId, Population};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cell {
@@ -82,7 +82,7 @@ impl Run<'_> {
     /// The outsider takes the place of the value, or of its last member.
     fn with_outsider(
         &mut self,
-        population: &crate::population::Population,
+        population: &Population,
         owner: InstanceId,
         attribute: AttributeId,
         outsider: EntityId,

@@ -32,9 +32,12 @@ pub(crate) use mutants::constraint_names;
 
 use crate::express::{EntityId, Schema, SchemaError, Schemas};
 use crate::mapping::Mapping;
-use crate::validate::FindingKind;
+use crate::part21::draft::Draft;
+use crate::population::Population;
+use crate::validate::{Constraint, FindingKind};
 use dice::Dice;
 use goal::{Reached, Search};
+use repair::FaultKey;
 use survey::Survey;
 
 /// The size of a random population, unless another is asked for.
@@ -66,6 +69,7 @@ pub struct Generator {
     mapping: Option<Arc<Mapping>>,
     size: Option<usize>,
     mix: Option<Mix>,
+    companion: Option<EntityId>,
 }
 
 /// Why no file was made.
@@ -90,7 +94,7 @@ impl Generator {
     }
 
     pub(crate) fn of(schema: Arc<Schema>) -> Self {
-        Generator { schema, mapping: None, size: None, mix: None }
+        Generator { schema, mapping: None, size: None, mix: None, companion: None }
     }
 
     /// For the MIM of a module. Some of its files are made at the ARM level and mapped down, and it can make faults of
@@ -130,15 +134,7 @@ impl Generator {
 
     /// A conforming file with an instance of the entity: of its own if it can have one, else of a subtype.
     pub fn with_entity(&self, entity: &str, choices: &mut Unstructured<'_>) -> Result<Generated, GenerateError> {
-        let id = self.schema.entity_named(entity).ok_or_else(|| {
-            unknown_name(
-                &self.schema,
-                "entity",
-                entity,
-                self.schema.entities.iter().map(|it| it.exchange_name.as_str()),
-            )
-        })?;
-        self.run(choices).meet(Goal::Entity(id), goal::ATTEMPTS)
+        self.run(choices).meet(Goal::Entity(self.entity(entity)?), goal::ATTEMPTS)
     }
 
     /// Likewise, but never of a subtype.
@@ -147,8 +143,9 @@ impl Generator {
         entity: EntityId,
         choices: &mut Unstructured<'_>,
     ) -> Result<Generated, GenerateError> {
-        let survey = Survey::of(&self.schema);
-        survey.own_shape(entity).ok_or_else(|| GenerateError::Impossible(survey.why_none(&self.schema, entity)))?;
+        if let Some(reason) = Survey::of(&self.schema).obstacle(&self.schema, entity) {
+            return Err(GenerateError::Impossible(reason));
+        }
         self.run(choices).meet(Goal::Entity(entity), goal::OWN_ATTEMPTS)
     }
 
@@ -175,16 +172,31 @@ impl Generator {
         self.run(choices).fill(cell)
     }
 
+    /// Gives each mutant an instance of this entity too.
+    pub(crate) fn around(&self, entity: &str) -> Result<Self, GenerateError> {
+        Ok(Generator { companion: Some(self.entity(entity)?), ..self.clone() })
+    }
+
+    /// The module's own mapping subclauses and alternatives, each with whether a file of its MIM has that path.
+    pub(crate) fn paths_in(&self, file: &Generated) -> Vec<(String, bool)> {
+        self.mapping.as_ref().map(|mapping| mapped::paths(mapping, &file.population)).unwrap_or_default()
+    }
+
+    fn entity(&self, name: &str) -> Result<EntityId, GenerateError> {
+        let names = self.schema.entities.iter().map(|it| it.exchange_name.as_str());
+        self.schema.entity_named(name).ok_or_else(|| unknown_name(&self.schema, "entity", name, names))
+    }
+
     fn run(&self, choices: &mut Unstructured<'_>) -> Run<'_> {
         let mix = self.mix.unwrap_or_else(|| Mix::arbitrary(choices).unwrap_or_else(|_| Mix::plain()));
-        Run { schema: &self.schema, size: self.size, mix, dice: Dice::new(choices) }
+        Run { schema: &self.schema, size: self.size, companion: self.companion, mix, dice: Dice::new(choices) }
     }
 }
 
 /// A small, readable file that meets a goal, the same on every call. The instance that the goal is about has its
 /// optional values, and several members in each aggregate, as far as the rules allow.
 pub(crate) fn example(schema: &Arc<Schema>, goal: Goal) -> Result<Generated, GenerateError> {
-    let mut run = Run { schema, size: None, mix: Mix::plain(), dice: Dice::seeded(0) };
+    let mut run = Run { schema, size: None, companion: None, mix: Mix::plain(), dice: Dice::seeded(0) };
     match goal {
         Goal::Broken(constraint) => run.witnessed_mutant(constraint),
         _ => run.meet(goal, goal::ATTEMPTS),
@@ -195,6 +207,8 @@ pub(crate) fn example(schema: &Arc<Schema>, goal: Goal) -> Result<Generated, Gen
 struct Run<'g> {
     schema: &'g Arc<Schema>,
     size: Option<usize>,
+    /// An entity of which a mutant also has an instance.
+    companion: Option<EntityId>,
     mix: Mix,
     dice: Dice,
 }
@@ -215,11 +229,26 @@ impl Run<'_> {
         self.write(draft)?.expecting(&names)
     }
 
-    fn padded(&mut self, reached: &Reached) -> Result<crate::population::Population, GenerateError> {
-        grow::extend(&reached.population, &reached.faults, &mut self.dice, self.mix, self.size.unwrap_or(0))
+    fn padded(&mut self, reached: &Reached) -> Result<Population, GenerateError> {
+        self.surrounded(&reached.population, &reached.faults, self.size.unwrap_or(0))
     }
 
-    fn write(&mut self, draft: crate::part21::draft::Draft) -> Result<Generated, GenerateError> {
+    /// A population with the companion, if there is one, and with more instances up to `size`.
+    fn surrounded(&mut self, core: &Population, faults: &[FaultKey], size: usize) -> Result<Population, GenerateError> {
+        let Some(entity) = self.companion else { return grow::extend(core, faults, &mut self.dice, self.mix, size) };
+        let companion = self.search(Goal::Entity(entity), goal::ATTEMPTS)?.population;
+        let both =
+            grow::join(core, faults, &companion, &mut self.dice).filter(|it| !it.instances_of(entity).is_empty());
+        grow::extend(
+            &both.ok_or_else(|| GenerateError::blocked(self.schema, None))?,
+            faults,
+            &mut self.dice,
+            self.mix,
+            size,
+        )
+    }
+
+    fn write(&mut self, draft: Draft) -> Result<Generated, GenerateError> {
         Generated::written(self.schema, draft, &mut self.dice, self.mix)
     }
 }
@@ -228,6 +257,9 @@ impl GenerateError {
     fn blocked(schema: &Schema, obstacle: Option<&repair::Fault>) -> Self {
         GenerateError::NotFound(match obstacle {
             None => "no population was found".to_owned(),
+            Some(fault) if fault.subject.constraint == Constraint::Dependence => {
+                "no population was found in which a USEd entity leads to each instance".to_owned()
+            }
             Some(fault) => {
                 let verb = if fault.is_unevaluated { "can be evaluated for" } else { "keeps" };
                 format!("no population was found that {verb} {}", file::finding_name(schema, fault.subject.constraint))

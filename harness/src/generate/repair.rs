@@ -4,7 +4,7 @@ use super::seek::{Course, Seeker, Subject};
 use super::workshop::{Edit, GOAL, Place, Workshop, is_same};
 use crate::evaluate::{Evaluator, Halt};
 use crate::express::{DefinedTypeId, Domain, Schema, Type};
-use crate::population::{InstanceId, Tag, Value};
+use crate::population::{InstanceId, Value};
 use crate::validate::{Constraint, Violation, check_with};
 
 /// How often one constraint is mended for one instance, before that instance is given up.
@@ -13,6 +13,10 @@ const MEND_LIMIT: usize = 3;
 const PRUNING_ROUNDS: usize = 2;
 /// How many values a blind edit tries.
 const VARIATIONS: usize = 3;
+/// How many edits a repair may make for each instance that it starts with.
+const EDITS_PER_INSTANCE: usize = 3;
+/// How many instances a repair may add, beyond as many as it starts with.
+const ADDITION_LIMIT: usize = 160;
 
 /// How long a repair goes on.
 #[derive(Clone, Copy)]
@@ -23,14 +27,18 @@ pub(super) struct Effort {
     pub tries: usize,
     /// Edits in one try.
     pub steps: usize,
+    /// Blind edits among those.
+    pub blind_steps: usize,
+    /// Edits in all, besides a few for each instance.
+    pub edits: usize,
     /// Whether an instance that is given up is replaced. Otherwise what needs it goes too.
     pub replaces: bool,
 }
 
 impl Effort {
     /// For instances that can as well be left out.
-    pub const BRIEF: Effort = Effort { rounds: 10, tries: 2, steps: 16, replaces: false };
-    pub const FULL: Effort = Effort { rounds: 16, tries: 4, steps: 48, replaces: true };
+    pub const BRIEF: Effort = Effort { rounds: 10, tries: 2, steps: 12, blind_steps: 1, edits: 40, replaces: false };
+    pub const FULL: Effort = Effort { rounds: 16, tries: 4, steps: 40, blind_steps: 3, edits: 400, replaces: true };
 }
 
 /// A constraint that is broken or cannot be evaluated.
@@ -40,6 +48,9 @@ pub(super) struct Fault {
     pub is_unevaluated: bool,
 }
 
+/// Tells one fault from another.
+pub(super) type FaultKey = (Constraint, Option<InstanceId>);
+
 /// What is left after a repair.
 #[derive(Default)]
 pub(super) struct Settled {
@@ -48,7 +59,7 @@ pub(super) struct Settled {
 }
 
 impl Fault {
-    pub fn key(&self) -> (Constraint, Option<InstanceId>) {
+    pub fn key(&self) -> FaultKey {
         (self.subject.constraint, self.subject.instance)
     }
 }
@@ -61,7 +72,9 @@ impl Workshop<'_> {
         aim: Option<&Subject>,
         tolerates: &dyn Fn(&Fault) -> bool,
     ) -> Option<Settled> {
-        let mut mended = Vec::new();
+        let (mut mended, mut stuck) = (Vec::new(), Vec::new());
+        let edit_limit = self.edits + effort.edits + EDITS_PER_INSTANCE * self.population.len();
+        let size_limit = 2 * self.population.len() + ADDITION_LIMIT;
         for round in 0.. {
             if aim.is_some_and(|aim| !self.firmly(|shop| shop.drive(aim, false, effort))) {
                 return None;
@@ -73,18 +86,31 @@ impl Workshop<'_> {
             for fault in unmended.iter().filter(|_| round < effort.rounds) {
                 let earlier_mends = mended.iter().filter(|&&key| key == fault.key()).count();
                 mended.push(fault.key());
-                let is_hopeful = earlier_mends < MEND_LIMIT && round + PRUNING_ROUNDS < effort.rounds;
-                has_changed |= (is_hopeful && self.mend(fault, effort))
-                    || fault
-                        .subject
-                        .instance
-                        .is_some_and(|id| self.discard(id, is_hopeful && effort.replaces).is_some());
+                let has_budget = self.edits < edit_limit && self.population.len() < size_limit;
+                let is_hopeful = has_budget && earlier_mends < MEND_LIMIT && round + PRUNING_ROUNDS < effort.rounds;
+                let replaces = is_hopeful && effort.replaces;
+                if (is_hopeful && self.mend(fault, effort))
+                    || fault.subject.instance.is_some_and(|id| self.give_up(id, replaces, has_budget))
+                {
+                    has_changed = true;
+                } else if aim.is_none() && stuck.contains(&fault.key()) {
+                    return Some(Settled { unmended: vec![fault.clone()], tolerated });
+                } else {
+                    stuck.push(fault.key());
+                }
             }
             if !has_changed {
                 return Some(Settled { unmended, tolerated });
             }
         }
         None
+    }
+
+    /// Without a budget, nothing may be made in place of the instance, or the faults would not end.
+    fn give_up(&mut self, id: InstanceId, replaces: bool, has_budget: bool) -> bool {
+        let size = self.population.len();
+        self.attempt(|shop| shop.discard(id, replaces).filter(|()| has_budget || shop.population.len() == size))
+            .is_some()
     }
 
     /// Makes changes that no later repair may take back.
@@ -143,28 +169,28 @@ impl Workshop<'_> {
         self.episode = self.episode.saturating_add(1);
         (0..effort.tries).any(|number| {
             let since = if number % 3 == 2 { self.episode } else { 0 };
-            let course = Course { salt: self.dice.word(), first_new: self.population.len(), since };
-            self.attempt(|shop| shop.follow(course, subject, keeps, effort.steps)).is_some()
+            let course = Course { salt: self.dice.word(), first_new: self.population.len(), since, is_blind: false };
+            self.attempt(|shop| shop.follow(course, subject, keeps, effort)).is_some()
         })
     }
 
-    fn follow(&mut self, course: Course, subject: &Subject, keeps: bool, steps: usize) -> Option<()> {
+    fn follow(&mut self, course: Course, subject: &Subject, keeps: bool, effort: Effort) -> Option<()> {
         let is_done = |shop: &Self| Seeker::new(shop, course).is_broken(subject) != keeps;
-        for _ in 0..steps {
+        let mut blind_steps = 0..effort.blind_steps;
+        for _ in 0..effort.steps {
             let mut seeker = Seeker::new(self, course);
             if seeker.is_broken(subject) != keeps {
                 return Some(());
             }
             let overriding = Course { since: self.episode, ..course };
-            let edit = seeker.propose(subject, keeps).or_else(|| Seeker::new(self, overriding).propose(subject, keeps));
-            if std::env::var_os("GENTRACE").is_some() {
-                eprintln!(
-                    "  {:?} {:?} keeps={keeps}: {}",
-                    subject.constraint.name(self.schema),
-                    subject.instance,
-                    crate::text::shortened(&format!("{edit:?}"), 200)
-                );
-            }
+            let edit = seeker
+                .propose(subject, keeps)
+                .or_else(|| seeker.on(overriding).propose(subject, keeps))
+                .or_else(|| {
+                    blind_steps.next()?;
+                    seeker.on(Course { is_blind: true, ..overriding }).propose(subject, keeps)
+                });
+            self.edits += 1;
             match edit? {
                 Edit::Vary(place) => self.vary(place, is_done)?,
                 edit => self.apply(&edit)?,
@@ -173,18 +199,20 @@ impl Workshop<'_> {
         is_done(self).then_some(())
     }
 
-    /// Tries each item of an enumeration, or a few values of another type. If none helps, the last stays.
+    /// Tries each item of an enumeration, or a few values of another type. If none of those helps, the last stays.
     fn vary(&mut self, place: Place, is_done: impl Fn(&Self) -> bool) -> Option<()> {
         let site = self.site(&place)?;
         if let Domain::Enumeration(_, choices) = site.domain(self.schema) {
-            let tag: Tag = site.tag();
+            let tag = site.tag();
             let helps = self.dice.rotation(&choices.items).any(|&item| {
                 let edit = Edit::Set(place.clone(), Value::Enumeration(item, tag));
                 self.attempt(|shop| shop.apply(&edit).filter(|()| is_done(shop))).is_some()
             });
-            if helps {
-                return Some(());
+            if !helps {
+                // Holding it makes the next step look elsewhere.
+                self.hold(place.instance, place.aspect());
             }
+            return Some(());
         }
         let edit = Edit::Vary(place);
         let helps =

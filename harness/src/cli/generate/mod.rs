@@ -3,6 +3,7 @@
 mod orders;
 mod targets;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -67,6 +68,9 @@ pub(super) struct Arguments {
     /// Keep to ordinary values and one instance a line
     #[arg(long)]
     plain: bool,
+    /// List the mapping paths that each file of a module's MIM has, and sum them up
+    #[arg(long = "paths", requires = "names")]
+    paths_listed: bool,
     /// Replace the files that an earlier manifest in DIR lists
     #[arg(long)]
     force: bool,
@@ -122,6 +126,17 @@ fn summarize(lines: &[Line], folder: &Path) -> Outcome {
     match lines.len() - made {
         0 => writeln!(out)?,
         missing => writeln!(out, "; {MANIFEST} says why {missing} more could not be made")?,
+    }
+    let mut paths = BTreeMap::<&str, bool>::new();
+    for (path, is_present) in lines.iter().flat_map(|line| &line.paths) {
+        *paths.entry(path).or_default() |= is_present;
+    }
+    let missed: Vec<_> = paths.iter().filter(|(_, is_reached)| !**is_reached).map(|(path, _)| *path).collect();
+    if !paths.is_empty() {
+        writeln!(out, "mapping paths reached: {} of {}", paths.len() - missed.len(), paths.len())?;
+    }
+    if !missed.is_empty() {
+        writeln!(out, "not reached: {}", printable(&missed.join(", ")))?;
     }
     Ok(Status::Success)
 }

@@ -16,6 +16,7 @@ pub(super) struct Order<'a> {
     generator: &'a Generator,
     seed: u64,
     request: Request<'a>,
+    lists_paths: bool,
 }
 
 #[derive(Clone)]
@@ -45,6 +46,15 @@ pub(super) struct Line {
     member: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<String>,
+    /// With a reason: whether the schema rules the file out. Otherwise the search gave up.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    impossible: Option<bool>,
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "those_present")]
+    pub paths: Vec<(String, bool)>,
+}
+
+fn those_present<S: serde::Serializer>(paths: &[(String, bool)], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(paths.iter().filter(|(_, is_present)| *is_present).map(|(path, _)| path))
 }
 
 pub(super) fn list<'a>(
@@ -62,7 +72,7 @@ pub(super) fn list<'a>(
             schema.entity_ids().filter(|&id| schema[id].interface.is_visible()).map(Request::Entity).collect()
         }),
         (None, Some("all")) => each(&|it| constraint_names(it.schema()).into_iter().map(Request::Constraint).collect()),
-        (Some(_), Some(_)) => return Err("--entity and --violate cannot be combined; give one of them".into()),
+        (Some("all"), _) | (_, Some("all")) => return Err("with `all`, give only one of --entity and --violate".into()),
         _ if arguments.matrix => {
             let names = schemas.added_names().chain(Schemas::bundled_names());
             let others: Vec<_> = names.filter_map(|name| schemas.get(&name).ok()).collect();
@@ -83,6 +93,7 @@ pub(super) fn list<'a>(
         generator,
         seed,
         request,
+        lists_paths: arguments.paths_listed,
     };
     Ok(orders.map(order).collect())
 }
@@ -105,7 +116,9 @@ impl Order<'_> {
             }
         }
         match (self.make(), &self.request) {
-            (Ok(Generated { text, violates, mapping_findings, .. }), _) => {
+            (Ok(file), _) => {
+                line.paths = if self.lists_paths { self.generator.paths_in(&file) } else { Vec::new() };
+                let Generated { text, violates, mapping_findings, .. } = file;
                 Ok((Line { file: Some(self.file.clone()), violates, mapping_findings, ..line }, Some(text)))
             }
             (Err(error @ GenerateError::UnknownName(_)), _) => Err(error.into()),
@@ -116,7 +129,10 @@ impl Order<'_> {
                 Err(format!("cannot instantiate {name}: {error}").into())
             }
             (Err(error), Request::Free { .. }) => Err(format!("cannot generate a file: {error}").into()),
-            (Err(error), _) => Ok((Line { reason: Some(error.to_string()), ..line }, None)),
+            (Err(error), _) => {
+                let impossible = Some(matches!(error, GenerateError::Impossible(_)));
+                Ok((Line { reason: Some(error.to_string()), impossible, ..line }, None))
+            }
         }
     }
 
@@ -134,8 +150,10 @@ impl Order<'_> {
         let (generator, bytes) = (self.generator, seed_bytes(seed));
         let choices = &mut Unstructured::new(&bytes);
         match &self.request {
-            Request::Free { violate: Some("any"), .. } => generator.mutant(choices),
-            Request::Free { violate: Some(name), .. } => generator.violating(name, choices),
+            Request::Free { violate: Some(name), entity } => {
+                let generator = entity.map_or_else(|| Ok(generator.clone()), |entity| generator.around(entity))?;
+                if *name == "any" { generator.mutant(choices) } else { generator.violating(name, choices) }
+            }
             Request::Free { entity: Some(name), .. } => generator.with_entity(name, choices),
             Request::Free { .. } => generator.conforming(choices),
             Request::Entity(entity) => generator.with_own_instance(*entity, choices),

@@ -7,7 +7,7 @@ use crate::cli::status::Outcome;
 use crate::express::{Name, Schemas};
 use crate::generate::{Generator, Mix};
 use crate::mapping::{Mapping, MappingError};
-use crate::suite::{Level, Module};
+use crate::suite::{Folder, Level, Module};
 
 /// Among how many schemas it looks for the one that imports the others.
 const ROOT_SEARCH_LIMIT: usize = 32;
@@ -47,8 +47,8 @@ fn for_module(module: &Module, arguments: &Arguments, schemas: &Schemas) -> Outc
         .ok_or_else(|| format!("module {} has no {}.exp; try the other --level", module.part, level.as_str()))?;
     let mapping = match &module.folder {
         _ if level == Level::Arm => return Ok(Generator::of(schema)),
-        crate::suite::Folder::Disk(folder) => Mapping::from_folder(folder, schemas),
-        crate::suite::Folder::Bundled(_) => Mapping::bundled(&module.part),
+        Folder::Disk(folder) => Mapping::from_folder(folder, schemas),
+        Folder::Bundled(_) => Mapping::bundled(&module.part),
     };
     match mapping {
         Err(MappingError::NotFound(_)) => Ok(Generator::of(schema)),

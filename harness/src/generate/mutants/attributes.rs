@@ -1,6 +1,6 @@
 //! Values that do not have the type of their attribute.
 
-use crate::express::{AggregateKind, Domain, Schema, Type};
+use crate::express::{AggregateKind, Domain, Schema, Slot, Type};
 use crate::generate::dice::Dice;
 use crate::generate::survey::holds;
 use crate::generate::workshop::Site;
@@ -23,7 +23,7 @@ pub(super) fn damaged(population: &Population, id: InstanceId, slot: usize, dice
     };
     wrong.extend((!site.is_optional).then_some(Value::Unset));
     // An instance that only a redeclaration excludes tests more than one that nothing would take.
-    let original = crate::express::Slot { declarations: vec![site.attribute], is_derived: false, ..layout.slots[slot] };
+    let original = Slot { declarations: vec![site.attribute], is_derived: false, ..layout.slots[slot] };
     let mut strangers: Vec<_> =
         population.ids().filter(|&it| !holds(schema, &layout.slots[slot], population.layout(it))).collect();
     strangers.sort_by_key(|&it| !holds(schema, &original, population.layout(it)));

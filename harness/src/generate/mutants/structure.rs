@@ -5,7 +5,7 @@ use crate::express::LayoutId;
 use crate::generate::repair::Effort;
 use crate::generate::survey::Survey;
 use crate::generate::workshop::{Aspect, Workshop};
-use crate::generate::{GenerateError, Generated, Mix, Run, grow};
+use crate::generate::{GenerateError, Generated, Mix, Run};
 use crate::part21::draft::{Draft, Value};
 use crate::population::Population;
 use crate::validate::{Constraint, FindingKind};
@@ -17,7 +17,8 @@ const PAIR_TRIES: usize = 16;
 
 impl Run<'_> {
     pub(super) fn structural_mutant(&mut self, kind: FindingKind) -> Result<Generated, GenerateError> {
-        let population = grow::populate(self.schema, &mut self.dice, self.mix, self.size.unwrap_or(SURROUNDING_SIZE))?;
+        let nothing = Population::new(self.schema.clone(), Vec::new());
+        let population = self.surrounded(&nothing, &[], self.size.unwrap_or(SURROUNDING_SIZE))?;
         let mut draft = population.to_draft();
         let damaged = match kind {
             FindingKind::Syntax | FindingKind::Header => {

@@ -4,7 +4,7 @@ use super::frame::Term;
 use super::logic::mirrored;
 use super::{Demand, Seeker};
 use crate::express::BinaryOperator::{self, *};
-use crate::express::Logical;
+use crate::express::{Builtin, Logical};
 use crate::generate::workshop::Edit;
 use crate::population::{Tag, Value};
 
@@ -35,6 +35,10 @@ impl<'a> Seeker<'a> {
                 (_, 0) => (wanted * other, other < 0.0),
                 _ => (other / wanted, other > 0.0),
             };
+            if operator == Multiply && *relation == Equal && bound * other != wanted {
+                // No factor gives the product exactly until the other is simpler.
+                return self.seek(&operands[1 - at], &Demand::Compare(Equal, 1.0.into()));
+            }
             let relation = if is_reversed { mirrored(*relation) } else { *relation };
             bound.is_finite().then(|| self.seek(&operands[at], &Demand::Compare(relation, (bound + 0.0).into())))?
         })
@@ -91,7 +95,7 @@ impl<'a> Seeker<'a> {
         let Demand::Compare(relation, wanted) = demand else { return self.seek(text, demand) };
         let lengths = numbers(*relation, wanted.as_number()?).into_iter().filter_map(|it| Value::from(it).as_integer());
         let length = lengths.into_iter().find(|it| (0..LENGTH_LIMIT).contains(it))? as usize;
-        let filled = match term.expression.as_builtin(crate::express::Builtin::BLength) {
+        let filled = match term.expression.as_builtin(Builtin::BLength) {
             Some(_) => Value::Binary("1".repeat(length).into(), Tag::NONE),
             None => Value::string("a".repeat(length)),
         };

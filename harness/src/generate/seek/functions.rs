@@ -77,7 +77,17 @@ impl<'a> Seeker<'a> {
         if matches!(demand, Demand::Unshared) {
             return None;
         }
-        let passed: Vec<_> = trace.passed.iter().filter(|(_, skipped)| could_meet(skipped, demand)).collect();
+        // Another round of a loop adds to a result. It seldom makes a part of it right, or takes back an early RETURN.
+        let adds_rounds = match demand {
+            _ if self.course.is_blind => true,
+            Demand::At(..) | Demand::Field(..) | Demand::Compare(_, Value::Constructed(_)) => false,
+            Demand::Truth(_) => trace.open.is_empty(),
+            _ => true,
+        };
+        let helps = |(decision, skipped): &&(Decision<'a>, &[Statement])| {
+            (adds_rounds || !matches!(decision, Decision::Rounds(_))) && could_meet(skipped, demand)
+        };
+        let passed: Vec<_> = trace.passed.iter().filter(helps).collect();
         let passed = self.order(key, passed.len()).map(|at| &passed[at].0);
         let mut decisions: Vec<_> = trace.open.iter().rev().chain(passed).take(REVERSAL_LIMIT).collect();
         if self.choice(!key, 4) == 0 {
@@ -90,7 +100,13 @@ impl<'a> Seeker<'a> {
     pub(super) fn reverse(&mut self, decision: &Decision<'a>) -> Option<Edit> {
         match decision {
             Decision::Branch(condition, taken) => self.seek(condition, &Demand::Truth(!taken)),
-            Decision::Selection(selector) => self.seek(selector, &Demand::Change),
+            Decision::Selection(selector) => {
+                // A CASE has few selectors, and the caller tries them all.
+                let was_blind = std::mem::replace(&mut self.course.is_blind, true);
+                let edit = self.seek(selector, &Demand::Change);
+                self.course.is_blind = was_blind;
+                edit
+            }
             Decision::Rounds(last) => {
                 let rounds = self.value(last);
                 self.seek(

@@ -56,6 +56,8 @@ pub(super) struct Course {
     pub first_new: usize,
     /// The holds of episodes before this one may be overridden.
     pub since: Episode,
+    /// Whether it may propose an edit that is not known to help.
+    pub is_blind: bool,
 }
 
 pub(super) struct Seeker<'a> {
@@ -70,7 +72,16 @@ impl<'a> Seeker<'a> {
         Seeker { shop, evaluator: Evaluator::hasty(&shop.population), course, visits: 0 }
     }
 
+    /// Goes on with what its evaluator remembers.
+    pub fn on(&mut self, course: Course) -> &mut Self {
+        self.course = course;
+        self
+    }
+
     fn seek(&mut self, term: &Term<'a>, demand: &Demand<'_>) -> Option<Edit> {
+        if matches!(demand, Demand::Change) && !self.course.is_blind {
+            return None;
+        }
         self.visits += 1;
         (self.visits <= VISIT_LIMIT).then(|| with_stack(|| self.by_form(term, demand)))?
     }

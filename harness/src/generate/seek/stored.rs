@@ -5,7 +5,7 @@ use super::logic::position_in;
 use super::{Demand, Seeker};
 use crate::evaluate::TypeName;
 use crate::express::BinaryOperator::{self, *};
-use crate::express::{Domain, Logical};
+use crate::express::{Domain, Logical, Type};
 use crate::generate::survey::{IMPOSSIBLE, keeps_rules};
 use crate::generate::workshop::{Aspect, Edit, Place, Site, Wish};
 use crate::population::{Aggregate, Value};
@@ -158,7 +158,7 @@ impl<'a> Seeker<'a> {
 
 fn named_type(site: &Site<'_>) -> Option<TypeName> {
     match site.declared {
-        crate::express::Type::Entity(entity) => Some(TypeName::Entity(*entity)),
+        Type::Entity(entity) => Some(TypeName::Entity(*entity)),
         _ => site.defined_type().map(TypeName::Defined),
     }
 }

@@ -8,8 +8,8 @@ use super::logic::position_in;
 use super::{Demand, Seeker};
 use crate::evaluate::Evaluator;
 use crate::express::{
-    Access, AggregateKind, AlgorithmId, AttributeId, BinaryOperator, Bound, EntityId, Expression, ExpressionKind,
-    Logical,
+    Access, AggregateKind, AlgorithmId, AlgorithmKind, AttributeId, AttributeKind, BinaryOperator, Bound, EntityId,
+    Expression, ExpressionKind, Logical,
 };
 use crate::generate::survey::inverse_bounds;
 use crate::generate::workshop::{Edit, Place, is_same};
@@ -179,7 +179,7 @@ impl<'a> Seeker<'a> {
 
     fn recount(&mut self, inverse: AttributeId, id: InstanceId, keeps: bool) -> Option<Edit> {
         let schema = self.shop.schema;
-        let crate::express::AttributeKind::Inverse { entity, attribute } = schema[inverse].kind else { return None };
+        let AttributeKind::Inverse { entity, attribute } = schema[inverse].kind else { return None };
         let (least, most) = inverse_bounds(schema, inverse)?;
         let grows = match keeps {
             true => !self.excess(inverse, id)?,
@@ -246,7 +246,7 @@ pub(in crate::generate) fn is_engaged(population: &Population, constraint: Const
         }),
         Constraint::Rule(id, at) => {
             let rule = &schema[id];
-            let crate::express::AlgorithmKind::Rule { entities } = &rule.kind else { return false };
+            let AlgorithmKind::Rule { entities } = &rule.kind else { return false };
             let form = culprits(&rule.where_rules[at].formula.expression, rule);
             let Some(Culprits::Query { variable, source, condition, wanted: true }) = form else {
                 return entities.iter().any(|&entity| count(entity) > 0);

@@ -2,7 +2,9 @@
 
 use super::Shape;
 use super::shapes::inverse_bounds;
-use crate::express::{AggregateKind, AttributeKind, DomainRule, EntityId, Schema, Slot, Type, Underlying};
+use crate::express::{
+    AggregateKind, AttributeKind, DomainRule, EntityId, Expression, ExpressionKind, Schema, Slot, Type, Underlying,
+};
 
 /// The cost of a type that has no value.
 pub(in crate::generate) const IMPOSSIBLE: u32 = u32::MAX;
@@ -10,6 +12,7 @@ const CEILING: u32 = 1 << 20;
 const INSTANCE_COST: u32 = 4;
 /// How many operators and operands of a rule cost 1.
 const RULE_SIZE_UNIT: u32 = 6;
+const CALL_SIZE: u32 = 12;
 /// Costs rise from zero, one reference further in each pass. In a cycle of mandatory references they never settle.
 const PASS_LIMIT: usize = 24;
 
@@ -87,7 +90,8 @@ impl Costs {
 }
 
 fn rule_cost(rules: &[DomainRule]) -> u32 {
-    rules.iter().map(|rule| rule.formula.expression.descendants().count() as u32 / RULE_SIZE_UNIT).sum()
+    let size = |it: &Expression| if matches!(it.kind, ExpressionKind::Call(..)) { CALL_SIZE } else { 1 };
+    rules.iter().map(|rule| rule.formula.expression.descendants().map(size).sum::<u32>() / RULE_SIZE_UNIT).sum()
 }
 
 fn add(first: u32, second: u32) -> u32 {

@@ -51,7 +51,18 @@ fn partners<'a>(schema: &'a Schema, layout: &'a Layout) -> impl Iterator<Item = 
 }
 
 impl Survey {
-    /// Why an entity has no instance of its own.
+    /// Why an entity can have no instance of its own, if that is so.
+    pub fn obstacle(&self, schema: &Schema, entity: EntityId) -> Option<String> {
+        let Some(own) = self.own_shape(entity) else { return Some(self.why_none(schema, entity)) };
+        let mut slots = self.shapes.iter().flat_map(|shape| &schema[shape.layout].slots);
+        let is_usable =
+            schema[entity].interface.is_independent() || slots.any(|slot| holds(schema, slot, &schema[own.layout]));
+        (!is_usable).then(|| {
+            format!("{} does not USE {}, and no attribute there can refer to one", schema.name, schema[entity].name)
+        })
+    }
+
+    /// Why an entity has no shape.
     pub fn why_none(&self, schema: &Schema, entity: EntityId) -> String {
         let layout = &schema[schema.layout(&[entity])];
         let is_empty = |id: &AttributeId| self.cost(&schema[*id].value_type) == IMPOSSIBLE;

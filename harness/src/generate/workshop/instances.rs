@@ -2,7 +2,7 @@
 
 use super::place::members_mut;
 use super::{Aspect, Episode, GOAL, Note, Place, Site, Wish, Workshop};
-use crate::express::{AttributeId, LayoutId};
+use crate::express::{AttributeId, Layout, LayoutId, Schema, Slot, Type};
 use crate::generate::survey::{holds, stored_slot};
 use crate::population::{Instance, InstanceId, Population, Use, Value};
 
@@ -72,6 +72,9 @@ impl<'a> Workshop<'a> {
             return Some(Value::Indeterminate);
         }
         let site = Site::of_slot(self.schema, layout, id, slot);
+        if depth > 0 && wish.is_none() && is_vector(self.schema, layout) {
+            return Some(0.0.into());
+        }
         if !site.is_optional || wish.is_some() {
             return self.make(&site, wish.unwrap_or(Wish::Any), depth);
         }
@@ -119,7 +122,7 @@ impl<'a> Workshop<'a> {
 
     /// Makes an instance one of the entity that a redeclaration asks for.
     fn narrow(&mut self, site: &Site<'a>, value: &Value, depth: usize) -> Option<Value> {
-        let (id, &crate::express::Type::Entity(entity)) = (value.as_instance()?, site.declared) else { return None };
+        let (id, &Type::Entity(entity)) = (value.as_instance()?, site.declared) else { return None };
         let layout = self.joined(self.population[id].layout, entity).filter(|&it| self.may_become(id, it, 0))?;
         site.admits(self.schema, &self.schema[layout]).then_some(())?;
         self.attempt(|shop| shop.retype(id, layout, depth)).map(|()| value.clone())
@@ -232,6 +235,13 @@ impl<'a> Workshop<'a> {
         });
         (Population::new(self.population.schema.clone(), instances.collect()), positions)
     }
+}
+
+/// An entity of many plain reals, such as exponents. Rules equate these, mostly with zeros, and each costs an edit.
+fn is_vector(schema: &Schema, layout: &Layout) -> bool {
+    const LEAST_SIZE: usize = 5;
+    let is_real = |slot: &Slot| slot.declarations.iter().all(|&it| matches!(schema[it].value_type, Type::Real));
+    layout.slots.len() >= LEAST_SIZE && layout.slots.iter().all(is_real)
 }
 
 /// Changes every reference in a value.

@@ -39,6 +39,8 @@ pub(super) struct Workshop<'a> {
     pub is_rich: bool,
     /// The number of the present repair, with which its holds are marked.
     pub episode: Episode,
+    /// How many edits repairs have proposed, undone ones included.
+    pub edits: usize,
     notes: Vec<Note>,
     /// Each instance as it was before a change.
     history: Vec<(InstanceId, Instance, Note)>,
@@ -96,6 +98,7 @@ impl<'a> Workshop<'a> {
             latitude: 0,
             is_rich: false,
             episode: 0,
+            edits: 0,
             notes: Vec::new(),
             history: Vec::new(),
             unfinished: Vec::new(),

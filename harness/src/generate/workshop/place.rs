@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::{Aspect, Workshop};
-use crate::express::{AggregateKind, AggregateType, AttributeId, DefinedTypeId, Domain, Layout, Logical, Schema, Type};
+use crate::express::{
+    AggregateKind, AggregateType, AttributeId, DefinedTypeId, Domain, Layout, Logical, Schema, Type, Underlying, Width,
+};
 use crate::generate::survey::admits;
 use crate::population::{Aggregate, InstanceId, Population, Tag, Value};
 
@@ -74,7 +76,7 @@ impl<'a> Site<'a> {
 
     pub fn as_member(&self, schema: &'a Schema, member: DefinedTypeId) -> Self {
         let declared = match &schema[member].underlying {
-            crate::express::Underlying::Type(underlying) => underlying,
+            Underlying::Type(underlying) => underlying,
             _ => self.declared,
         };
         Site { declared, others: Vec::new(), member: Some(member), ..*self }
@@ -159,7 +161,7 @@ impl<'a> Workshop<'a> {
     /// The value as it would be stored at a site, if it has that type. In a SELECT, `like` suggests the member.
     pub fn fitted(&self, site: &Site<'a>, value: &Value, like: Tag) -> Option<Value> {
         let schema = self.schema;
-        let fits = |width: &Option<Arc<crate::express::Width>>, text: &str| {
+        let fits = |width: &Option<Arc<Width>>, text: &str| {
             width.as_ref().is_none_or(|it| it.width.fixed().is_none_or(|limit| it.fault(limit, text, "").is_none()))
         };
         let plain = match (site.domain(schema), value) {

@@ -1,6 +1,7 @@
 //! What a new reference refers to: an instance that exists, or a new one of some shape.
 
 use super::{Site, Wish, Workshop};
+use crate::evaluate::TypeName;
 use crate::express::{EntityId, LayoutId};
 use crate::generate::survey::Shape;
 use crate::population::{InstanceId, Value};
@@ -9,6 +10,8 @@ use crate::population::{InstanceId, Value};
 const SHARING_WINDOW: usize = 96;
 /// From this depth on, a cycle of mandatory references is closed.
 const CYCLE_DEPTH: usize = 10;
+/// Likewise when more instances of one layout than this lead to each other.
+const RECURRENCE_LIMIT: usize = 2;
 
 impl<'a> Workshop<'a> {
     pub(super) fn reference(&mut self, site: &Site<'a>, wish: Wish, depth: usize) -> Option<Value> {
@@ -19,7 +22,9 @@ impl<'a> Workshop<'a> {
             Wish::Holding(id) => return suits(self.population[id].layout).then_some(Value::Instance(id)),
             Wish::Layout(layout) => Some(layout).filter(|&layout| suits(layout))?,
             _ => {
-                let is_deep = depth > CYCLE_DEPTH + usize::from(self.mix.depth);
+                let alike = |id: &&InstanceId| self.population[**id].layout == self.population[site.owner].layout;
+                let is_deep = depth > CYCLE_DEPTH + usize::from(self.mix.depth)
+                    || (!self.has_room(depth) && self.unfinished.iter().filter(alike).count() > RECURRENCE_LIMIT);
                 let is_full = self.population.len() >= self.room;
                 if wish == Wish::Any
                     && (is_deep || is_full || self.dice.chance(self.mix.sharing))
@@ -92,7 +97,7 @@ impl<'a> Workshop<'a> {
 
     /// A complex instance, for a wish that no single entity of the site's type meets.
     fn crossed(&mut self, shapes: &[Shape], wish: Wish) -> Option<LayoutId> {
-        let Wish::Is(crate::evaluate::TypeName::Entity(wanted)) = wish else { return None };
+        let Wish::Is(TypeName::Entity(wanted)) = wish else { return None };
         shapes.iter().take(SHARING_WINDOW).find_map(|shape| self.joined(shape.layout, wanted))
     }
 

@@ -12,6 +12,8 @@ const DEPTH_LIMIT: usize = 48;
 const MEMBER_LIMIT: usize = 100_000;
 /// How often a member that repeats another is made again.
 const REPEAT_TRIES: usize = 16;
+/// An aggregate of simple values with an upper bound up to this is nearly always full.
+const TUPLE_SIZE: usize = 3;
 
 /// What a new value should be, beyond its type. For an aggregate it is about the first member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,9 @@ impl Wish {
 impl<'a> Workshop<'a> {
     /// `depth` counts the references and aggregates that lead here from the instance that was asked for.
     pub fn make(&mut self, site: &Site<'a>, wish: Wish, depth: usize) -> Option<Value> {
+        let is_declared =
+            |id| site.defined_type().is_some_and(|declared| self.schema.type_chain(declared).any(|it| it == id));
+        let wish = if matches!(wish, Wish::Is(TypeName::Defined(id)) if is_declared(id)) { Wish::Any } else { wish };
         match site.domain(self.schema) {
             _ if depth > DEPTH_LIMIT => None,
             Domain::Plain(Type::Entity(_) | Type::GenericEntity | Type::Generic) => self.reference(site, wish, depth),
@@ -114,6 +119,8 @@ impl<'a> Workshop<'a> {
             return None;
         }
         let extra = match usize::from(self.mix.extra_members) {
+            // Rules tend to demand that such tuples, coordinates above all, have the same size everywhere.
+            _ if is_free && most <= TUPLE_SIZE && (self.mix.extra_members == 0 || !self.dice.one_in(12)) => most,
             _ if depth > usize::from(self.mix.depth) => 0,
             _ if self.is_rich => 2usize.saturating_sub(needed) + usize::from(is_free),
             most => self.dice.below(most + 1),

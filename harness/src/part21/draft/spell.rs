@@ -1,8 +1,10 @@
 //! The other legal spellings of a draft, steered by a seed or a fuzzer. Each reads back as the same draft, without a warning.
 
 use std::fmt::Display;
+use std::sync::LazyLock;
 
 use arbitrary::Unstructured;
+use rustc_hash::FxHashMap;
 
 use super::Draft;
 use super::write::{Speller, StringText};
@@ -185,9 +187,11 @@ impl Varied<'_, '_> {
 
 /// The page letter and the basic character with which `\S\` writes `character`, preferring the current page.
 fn find_in_pages(character: char, current: u8) -> Option<(u8, u8)> {
-    let mut places =
-        std::iter::once(current).chain(b'A'..=b'I').flat_map(|page| (b' '..=b'~').map(move |base| (page, base)));
-    places.find(|&(page, base)| upper_half(page, base) == Some(character))
+    static BASES: LazyLock<FxHashMap<(u8, char), u8>> = LazyLock::new(|| {
+        let places = (b'A'..=b'I').flat_map(|page| (b' '..=b'~').map(move |base| (page, base)));
+        places.filter_map(|(page, base)| Some(((page, upper_half(page, base)?), base))).collect()
+    });
+    std::iter::once(current).chain(b'A'..=b'I').find_map(|page| Some((page, *BASES.get(&(page, character))?)))
 }
 
 /// Choices that fall on the first, plainest alternative when the data has run out.
