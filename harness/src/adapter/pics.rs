@@ -124,7 +124,8 @@ impl Pics {
         let words = shell_words::split(command).unwrap_or_default();
         let program = words.first().and_then(|word| Path::new(word).file_name()).map(|name| name.to_string_lossy());
         let claims = Claims::new(program.unwrap_or("command".into()), "").capabilities(capabilities.iter().copied());
-        Self { claims, start: Some(start) }
+        // A bare command has claimed no edition, so it is not failed for what later ones added.
+        Self { claims: claims.part21_edition(1), start: Some(start) }
     }
 
     fn parse(text: &str, folder: Option<PathBuf>) -> Result<Self, (usize, String)> {

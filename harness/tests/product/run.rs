@@ -28,7 +28,8 @@ fn a_copier_passes_the_mim_level_and_the_rest_is_not_applicable() {
     for case in cases {
         assert_eq!((&case["module"], &case["capability"]), (&json!("1275"), &json!("round-trip")));
         assert!(case["clause"].is_string() && case["reason"].is_string());
-        let is_claimed = case["level"] == "mim" && !case["reason"].as_str().unwrap().contains("edition 3");
+        let is_claimed =
+            case["level"] == "mim" && !case["reason"].as_str().unwrap().contains("of Part 21 is not claimed");
         assert_eq!(case["verdict"], if is_claimed { "pass" } else { "not_applicable" }, "{case}");
     }
     let passed = cases.iter().filter(|case| case["verdict"] == "pass").count();

@@ -36,7 +36,10 @@ struct Manifest {
 impl Kit {
     /// Writes the conforming cases of `levels`, and returns how many there are.
     pub(crate) fn export(suite: &Suite, levels: &[Level], folder: &Path) -> Result<usize, RunError> {
-        let claims = Claims::new("kit", "").levels(levels.iter().copied()).capabilities([Capability::RoundTrip]);
+        let claims = Claims::new("kit", "")
+            .levels(levels.iter().copied())
+            .capabilities([Capability::RoundTrip])
+            .part21_edition(1);
         let plan = Plan::new(suite, Subject::new(claims, Route::Kit), Selection::default())?;
         let cases: Vec<&Case> = plan.applicable().map(|test| test.case).collect();
         if cases.is_empty() {
