@@ -2,11 +2,14 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use super::{Outcome, output};
 use crate::adapter::Claims;
+use crate::express::Schemas;
 use crate::run::{Sources, Suite};
+use crate::suite::{Module, Origin};
 
 #[derive(Args)]
 pub(super) struct SchemaArguments {
@@ -17,7 +20,7 @@ pub(super) struct SchemaArguments {
 
 #[derive(Args)]
 pub(super) struct ModuleArguments {
-    /// A part number, such as 1345, or a module's folder; may repeat
+    /// A part number, such as 1345, or a module's folder; may repeat. A part that is not bundled is looked up in --schema
     #[arg(long = "module", value_name = "MODULE")]
     pub(super) names: Vec<String>,
 }
@@ -29,25 +32,55 @@ pub(super) struct SourceArguments {
     modules: ModuleArguments,
     #[command(flatten)]
     schemas: SchemaArguments,
+    /// Only the written cases, or only a suite derived from the schemas [default: the written ones, and for a module that is not bundled, derived ones for what they leave uncovered]
+    #[arg(long, value_name = "ORIGIN", value_parser = PossibleValuesParser::new(ORIGINS).map(origin_named))]
+    cases: Option<Origin>,
+}
+
+const ORIGINS: [&str; 2] = ["written", "derived"];
+
+fn origin_named(name: String) -> Origin {
+    if name == "written" { Origin::Written } else { Origin::Derived }
+}
+
+/// Says which levels of the modules are not tested, and why.
+pub(super) fn warn_of(modules: &[Module]) {
+    modules.iter().flat_map(|module| &module.warnings).for_each(|warning| output::warning(warning));
 }
 
 impl SourceArguments {
     pub(super) fn to_sources(&self) -> Sources {
-        Sources { modules: self.modules.names.clone(), schemas: self.schemas.paths.clone(), hosts: Vec::new() }
+        Sources {
+            modules: self.modules.names.clone(),
+            cases: self.cases,
+            schemas: self.schemas.paths.clone(),
+            hosts: Vec::new(),
+        }
     }
 
     /// The suite, moved into the host that `--schema` or the claims name.
     pub(super) fn load(&self, claims: Option<&Claims>) -> Outcome<Suite> {
         let suite = Suite::load(claims.into_iter().fold(self.to_sources(), Sources::claimed_by))?;
         suite.engine.hosts.warning.iter().for_each(|warning| output::warning(warning));
+        warn_of(&suite.modules);
         Ok(suite)
+    }
+
+    /// The modules with their cases under their own schemas, and the catalogue of those.
+    pub(super) fn load_modules(&self) -> Outcome<(Vec<Module>, Schemas)> {
+        let mut modules = Module::find(&self.modules.names, &self.schemas.paths)?;
+        let catalogue = Module::catalogue(&modules, &self.schemas.paths)?;
+        modules.iter_mut().try_for_each(|module| module.derive_cases(&catalogue, self.cases))?;
+        warn_of(&modules);
+        Ok((modules, catalogue))
     }
 
     /// The same arguments, for a command that repeats a failure.
     pub(super) fn words(&self) -> Vec<String> {
         let modules = self.modules.names.iter().map(|name| ["--module".to_owned(), name.clone()]);
         let schemas = self.schemas.paths.iter().map(|path| ["--schema".to_owned(), path.display().to_string()]);
-        modules.chain(schemas).flatten().collect()
+        let cases = self.cases.map(|origin| ["--cases".to_owned(), ORIGINS[origin as usize].to_owned()]);
+        modules.chain(schemas).chain(cases).flatten().collect()
     }
 }
 

@@ -5,13 +5,13 @@ use std::io::{self, Write};
 use clap::Args;
 use serde_json::json;
 
-use super::arguments::{Format, ModuleArguments};
+use super::arguments::{Format, SourceArguments};
 use super::output::{STRONG, Stdout};
 use super::{Outcome, Status};
-use crate::suite::{Case, Module};
+use crate::suite::{Case, Origin};
 use crate::text::{printable, printable_lines};
 
-/// Print written cases, each with its purpose, its expectation and its whole input
+/// Print cases, each with its purpose, its expectation and its whole input
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  stepconform cases 1345/replacement/without-effectivity\n  stepconform cases --module 1275 --format json"
@@ -20,19 +20,19 @@ pub(super) struct Arguments {
     /// Print only the cases whose id holds this text
     filter: Option<String>,
     #[command(flatten)]
-    modules: ModuleArguments,
+    sources: SourceArguments,
     /// Text for people, or one line of JSON for each case
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
 pub(super) fn execute(arguments: Arguments) -> Outcome {
-    let modules = Module::select(&arguments.modules.names)?;
+    let (modules, _) = arguments.sources.load_modules()?;
     let filter = arguments.filter.unwrap_or_default();
     let cases: Vec<&Case> =
         modules.iter().flat_map(|module| &module.cases).filter(|case| case.id.contains(&filter)).collect();
     if cases.is_empty() {
-        return Err("no written case is selected; `stepconform run --list` names them all".into());
+        return Err("no case is selected; `stepconform run --list` names them all".into());
     }
     let mut stdout = if arguments.format == Format::Json { Stdout::raw() } else { Stdout::new() };
     for case in cases {
@@ -62,6 +62,7 @@ fn to_json(case: &Case) -> serde_json::Value {
         "clause": case.clause,
         "purpose": case.purpose,
         "level": case.level,
+        "origin": case.origin,
         "schema": case.schema,
         "input": case.input,
         "violates": case.violates,
@@ -78,6 +79,7 @@ fn write_case(out: &mut impl Write, case: &Case) -> io::Result<()> {
     } else {
         format!("Violates {}.", case.violates.join(", "))
     });
+    lines.extend((case.origin == Origin::Derived).then(|| format!("One of the derived cases: {}.", Origin::CAVEAT)));
     lines.extend(case.readings.iter().map(|reading| format!("Depends on {}: {}", reading.id, reading.ours)));
     if let Some(mapping) = &case.mapping {
         lines.extend(mapping.findings.iter().map(|name| format!("Its ARM reading has the finding `{name}`.")));

@@ -5,25 +5,23 @@ use std::io::{self, Write};
 use clap::Args;
 use serde_json::json;
 
-use super::arguments::{Format, ModuleArguments, SchemaArguments};
+use super::arguments::{Format, SourceArguments};
 use super::output::{BAD, GOOD, STRONG, Stdout};
 use super::{Outcome, Status};
-use crate::suite::{Coverage, Covered, Module};
+use crate::suite::{Coverage, Covered, Module, Origin};
 use crate::text::printable;
 
 /// Show which cases cover each test purpose of a module
 ///
 /// The purposes are computed from the module's schemas and mapping, and a case covers those that its population really
-/// holds. The exit status is 1 if a purpose has no case, or a case does not give what it expects.
+/// holds. The exit status is 1 if a purpose that can be met has no case, or a case does not give what it expects.
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  stepconform coverage --module 1345\n  stepconform coverage --module my-module/ --uncovered"
 )]
 pub(super) struct Arguments {
     #[command(flatten)]
-    modules: ModuleArguments,
-    #[command(flatten)]
-    schemas: SchemaArguments,
+    sources: SourceArguments,
     /// Text for people, or one line of JSON for each module
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -36,15 +34,16 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(arguments: Arguments) -> Outcome {
-    let modules = Module::select(&arguments.modules.names)?;
-    let catalogue = Module::catalogue(&modules, &arguments.schemas.paths)?;
+    let (modules, catalogue) = arguments.sources.load_modules()?;
     let mut stdout = if arguments.format == Format::Json { Stdout::raw() } else { Stdout::new() };
     let mut status = Status::Success;
     let mut summaries = Vec::new();
     for module in &modules {
         let coverage = Coverage::measure(module, &catalogue)?;
         let (total, uncovered) = (coverage.purposes.len(), coverage.uncovered().count());
-        if uncovered > 0 || !coverage.disagreeing.is_empty() {
+        let ruled_out =
+            coverage.uncovered().filter(|it| module.gaps.get(&it.id).is_some_and(|gap| gap.is_ruled_out)).count();
+        if uncovered > ruled_out || !coverage.disagreeing.is_empty() {
             status = Status::Found;
         }
         let listed = coverage.purposes.iter().filter(|covered| !arguments.uncovered || covered.cases.is_empty());
@@ -55,13 +54,15 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
                 "module": module.part,
                 "total": total,
                 "covered": total - uncovered,
-                "purposes": listed.map(purpose_json).collect::<Vec<_>>(),
+                "ruled_out": ruled_out,
+                "derived_cases": derived_count(module),
+                "purposes": listed.map(|covered| purpose_json(module, covered)).collect::<Vec<_>>(),
                 "disagreeing_cases": disagreeing.collect::<Vec<_>>(),
             });
             writeln!(stdout, "{line}")?;
         } else {
             write_module(&mut stdout, module, &listed.collect::<Vec<_>>(), &coverage.disagreeing, arguments.all_cases)?;
-            summaries.push(summary(module, total - uncovered, total));
+            summaries.push(summary(module, total - uncovered, total - ruled_out, ruled_out));
         }
     }
     summaries.iter().try_for_each(|line| writeln!(stdout, "{line}"))?;
@@ -69,8 +70,16 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
     Ok(status)
 }
 
-fn purpose_json(Covered { purpose, cases }: &Covered) -> serde_json::Value {
-    json!({"id": purpose.id, "level": purpose.level, "clause": purpose.clause, "purpose": purpose.text, "cases": cases})
+fn purpose_json(module: &Module, Covered { purpose, cases }: &Covered) -> serde_json::Value {
+    let gap = module.gaps.get(&purpose.id).filter(|_| cases.is_empty());
+    json!({
+        "id": purpose.id,
+        "level": purpose.level,
+        "clause": purpose.clause,
+        "purpose": purpose.text,
+        "cases": cases,
+        "gap": gap.map(|gap| json!({"reason": gap.reason, "ruled_out": gap.is_ruled_out})),
+    })
 }
 
 fn write_module(
@@ -88,7 +97,11 @@ fn write_module(
         let clause = printable(purpose.clause.as_deref().unwrap_or("-"));
         writeln!(out, "  {clause:<8} {} {}", purpose.level, printable(&purpose.text))?;
         let named = match &cases[..] {
-            [] => format!("{BAD}no case{BAD:#}"),
+            [] => match module.gaps.get(&purpose.id) {
+                Some(gap) if gap.is_ruled_out => format!("cannot be met: {}", printable(&gap.reason)),
+                Some(gap) => format!("{BAD}no case{BAD:#}: {}", printable(&gap.reason)),
+                None => format!("{BAD}no case{BAD:#}"),
+            },
             [first, others @ ..] if !all_cases && !others.is_empty() => format!("{first} and {} more", others.len()),
             _ => cases.join("\n"),
         };
@@ -100,10 +113,21 @@ fn write_module(
     writeln!(out)
 }
 
-fn summary(module: &Module, covered: usize, total: usize) -> String {
+fn summary(module: &Module, covered: usize, total: usize, ruled_out: usize) -> String {
     let style = if covered == total { GOOD } else { BAD };
     // Rounded down, so that 100% means all.
     let share = (covered * 100).checked_div(total).unwrap_or(100);
     let (part, cases) = (&module.part, module.cases.len());
-    format!("{part}: {covered} of {total} purposes covered ({style}{share}%{style:#}) by {cases} cases")
+    let mut line = format!("{part}: {covered} of {total} purposes covered ({style}{share}%{style:#}) by {cases} cases");
+    if ruled_out > 0 {
+        line += &format!("; {ruled_out} more cannot be met");
+    }
+    match derived_count(module) {
+        0 => line,
+        derived => format!("{line}\n  {derived} cases are derived: {}", Origin::CAVEAT),
+    }
+}
+
+fn derived_count(module: &Module) -> usize {
+    module.cases.iter().filter(|case| case.origin == Origin::Derived).count()
 }

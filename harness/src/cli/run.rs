@@ -14,6 +14,7 @@ use super::{Outcome, Status};
 use crate::adapter::{Implementation, Input, ask};
 use crate::report::ResultFolder;
 use crate::run::{CaseResult, Plan, Run, Selection, Shard};
+use crate::suite::Origin;
 
 /// Run the conformance suites against an implementation
 #[derive(Args)]
@@ -66,6 +67,9 @@ fn list(plan: &Plan) -> Outcome {
     let mut stdout = Stdout::raw();
     ids.iter().try_for_each(|id| writeln!(stdout, "{id}"))?;
     stdout.flush()?;
+    if plan.applicable().any(|test| test.case.origin == Origin::Derived) {
+        super::output::note(&format_args!("the cases under derived/ are derived from the schemas: {}", Origin::CAVEAT));
+    }
     Ok(Status::Success)
 }
 

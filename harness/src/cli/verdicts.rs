@@ -126,9 +126,9 @@ fn print_notes(out: &mut Stdout, results: &Results) -> io::Result<()> {
     let counts = [
         ("failures that are known", count(|case| case.known_failure)),
         ("tests with a remark", count(|case| case.remarks().next().is_some())),
-        ("tests of derived cases", count(|case| case.origin == crate::suite::Origin::Derived)),
     ];
     counts.iter().filter(|(_, count)| *count > 0).try_for_each(|(what, count)| writeln!(out, "{what}: {count}"))?;
+    results.derived_note().iter().try_for_each(|note| writeln!(out, "{note}"))?;
     if results.summary.applicable() == 0 {
         for (reason, cases) in by_cause(results, Verdict::NotApplicable) {
             writeln!(out, "not applicable ({}): {}", cases.len(), printable(reason))?;

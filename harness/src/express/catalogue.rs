@@ -110,9 +110,13 @@ impl Schemas {
 
     pub(crate) fn add_arguments(&mut self, paths: &[impl AsRef<Path>]) -> Result<(), SchemaError> {
         paths.iter().try_for_each(|path| self.add_path(path))?;
+        Self::default_folders().iter().try_for_each(|folder| self.search(folder))
+    }
+
+    /// Those in `STEPCONFORM_SCHEMAS`.
+    pub(crate) fn default_folders() -> Vec<PathBuf> {
         let defaults = std::env::var_os("STEPCONFORM_SCHEMAS").unwrap_or_default();
-        let mut folders = std::env::split_paths(&defaults).filter(|folder| !folder.as_os_str().is_empty());
-        folders.try_for_each(|folder| self.search(&folder))
+        std::env::split_paths(&defaults).filter(|folder| !folder.as_os_str().is_empty()).collect()
     }
 
     fn search(&mut self, path: &Path) -> Result<(), SchemaError> {

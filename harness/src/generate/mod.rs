@@ -5,6 +5,7 @@
 //! small ones that show one thing. A `file` is validated from its text before it is handed out.
 
 mod dice;
+mod examples;
 mod file;
 mod goal;
 mod grow;
@@ -23,12 +24,13 @@ use std::sync::Arc;
 use arbitrary::{Arbitrary, Unstructured};
 
 pub(crate) use dice::{seed_bytes, seeds};
+pub(crate) use examples::{forbidden_example, quick_example};
 pub use file::Generated;
 pub(crate) use goal::Goal;
 pub(crate) use grow::complete;
 pub(crate) use matrix::{Cell, select_matrix};
 pub use mix::Mix;
-pub(crate) use mutants::constraint_names;
+pub(crate) use mutants::{constraint_names, explicit_attributes};
 
 use crate::express::{EntityId, Schema, SchemaError, Schemas};
 use crate::mapping::Mapping;

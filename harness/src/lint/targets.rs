@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{LintError, Request};
 use crate::express::{Name, Schema, SchemaError, Schemas, Source, WrittenSchema};
 use crate::mapping;
-use crate::suite::{Level, Module};
+use crate::suite::{Folder, Level, Module};
 
 const ARM_FILE: &str = "arm.exp";
 
@@ -42,7 +42,7 @@ impl Targets {
         let (folders, parts): (Vec<_>, Vec<_>) = request.modules.iter().partition(|name| Path::new(name).is_dir());
         errors.extend(folders.iter().filter_map(|folder| targets.add_path(Path::new(folder)).err()));
         if !parts.is_empty() || (request.paths.is_empty() && folders.is_empty()) {
-            match Module::select(&parts) {
+            match Module::select_among(&parts, request.search_paths) {
                 Ok(modules) => errors.extend(modules.iter().filter_map(|module| targets.add_module(module).err())),
                 Err(error) => errors.push(error.into()),
             }
@@ -97,6 +97,11 @@ impl Targets {
     }
 
     fn add_module(&mut self, module: &Module) -> Result<(), LintError> {
+        match &module.folder {
+            Folder::Bundled(_) => {}
+            Folder::Disk(folder) if module.loose_files.is_empty() => return self.add_path(folder),
+            Folder::Disk(_) => return module.loose_files.iter().try_for_each(|file| self.add_path(file)),
+        }
         for level in Level::BOTH {
             let Some(name) = module.schema(level) else { continue };
             let written = Schemas::bundled().written(name).ok_or_else(|| SchemaError::NotFound(name.to_owned()))?;

@@ -31,7 +31,7 @@ pub use mapped::Mapped;
 pub(crate) use model::Clause;
 pub(crate) use read::Coverage;
 
-use crate::express::{EntityId, Schema, SchemaError, Schemas};
+use crate::express::{AttributeId, EntityId, NamedType, Schema, SchemaError, Schemas};
 use model::{AttributeMapping, Carrier, EntityMapping, Filler, KnownSubtype, Practice, Route, Shared, TreeView};
 
 /// The mapping of one application module (its clause 5.1), with those of the modules that it imports.
@@ -131,6 +131,13 @@ impl Mapping {
     /// Whether `clauses[clause]` says that its attribute has no place in the MIM.
     pub(crate) fn leads_nowhere(&self, clause: usize) -> bool {
         self.attributes.iter().any(|it| it.clause == clause && matches!(it.route, Route::Nowhere))
+    }
+
+    /// The ARM entity that a clause maps, with the attribute and its target if it names them.
+    pub(crate) fn subject_of(&self, clause: usize) -> Option<(EntityId, Option<AttributeId>, Option<NamedType>)> {
+        let of_entity = self.entities.iter().find(|it| it.clause == clause).map(|it| (it.entity, None, None));
+        let of_attribute = self.attributes.iter().find(|it| it.clause == clause);
+        of_entity.or(of_attribute.map(|it| (it.entity, Some(it.attribute), it.target)))
     }
 
     fn empty(part: &str, arm: Arc<Schema>, mim: Arc<Schema>) -> Self {

@@ -4,6 +4,7 @@ use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
 use super::describe;
 use crate::run::{CaseResult, Results, RunError, Verdict};
+use crate::suite::Origin;
 use crate::text::{printable, printable_lines};
 
 pub(super) fn render(results: &Results) -> Result<String, RunError> {
@@ -11,6 +12,9 @@ pub(super) fn render(results: &Results) -> Result<String, RunError> {
     for module in &results.suite.modules {
         let mut suite = TestSuite::new(&*printable(&format!("{} {}", module.part, module.name)));
         suite.add_test_cases(results.cases.iter().filter(|case| case.module == module.part).map(test_case));
+        if results.cases.iter().any(|case| case.module == module.part && case.origin == Origin::Derived) {
+            suite.add_property(("derived cases", Origin::CAVEAT));
+        }
         report.add_test_suite(suite);
     }
     report.to_string().map_err(RunError::new)
@@ -31,5 +35,8 @@ fn test_case(case: &CaseResult) -> TestCase {
     }
     let mut test = TestCase::new(&*printable(&format!("{} {}", case.id, case.capability)), status);
     test.set_classname(&*printable(&format!("{}.{}", case.module, case.capability)));
+    if case.origin == Origin::Derived {
+        test.add_property(("origin", "derived"));
+    }
     test
 }

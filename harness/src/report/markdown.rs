@@ -19,6 +19,7 @@ pub(super) fn render(results: &Results) -> String {
     if !narrowing.is_empty() {
         lines.push(format!("This is a partial run: {}.\n", text(&narrowing.join("; "))));
     }
+    lines.extend(results.derived_note().map(|note| note + "\n"));
     let overview = Overview::of(results);
     lines.push(heading(std::iter::once("module").chain(overview.capabilities.iter().map(|name| name.as_str()))));
     for module in &overview.rows {
@@ -46,6 +47,8 @@ pub(crate) fn comparison(runs: &[Results]) -> String {
             lines.push(row(names.into_iter().chain(modules.chain([Summary::of(cases())]).map(cell))));
         }
     }
+    let derived = runs.iter().filter_map(|run| Some((text(&run.implementation.claims.title()), run.derived_note()?)));
+    lines.extend(derived.map(|(title, note)| format!("\nFor {title}, {note}")));
     lines.join("\n") + "\n"
 }
 

@@ -37,6 +37,13 @@ pub(crate) struct Results {
 }
 
 impl Results {
+    /// How many of the tests that were run are of derived cases, with the caveat, if any are.
+    pub(crate) fn derived_note(&self) -> Option<String> {
+        let run = self.cases.iter().filter(|case| case.verdict() != Verdict::NotApplicable);
+        let count = run.filter(|case| case.origin == Origin::Derived).count();
+        (count > 0).then(|| format!("{count} tests are of derived cases: {}.", Origin::CAVEAT))
+    }
+
     /// Gives each test that failed or is inconclusive the command that repeats it.
     pub(crate) fn add_repeat_commands(&mut self, command: impl Fn(&CaseResult) -> String) {
         for case in &mut self.cases {

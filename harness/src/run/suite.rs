@@ -25,10 +25,13 @@ pub(crate) struct Suite {
 
 impl Suite {
     pub(crate) fn load(sources: Sources) -> Result<Self, RunError> {
-        let modules = Module::select(&sources.modules).map_err(RunError::new)?;
+        let mut modules = Module::find(&sources.modules, &sources.schemas).map_err(RunError::new)?;
         let mut engine = Engine::new(&modules, &sources.schemas).map_err(RunError::new)?;
         engine.hosts =
             Hosts::choose(&modules, &engine.schemas, &sources.schemas, &sources.hosts).map_err(RunError::new)?;
+        for module in &mut modules {
+            module.derive_cases(&engine.schemas, sources.cases).map_err(RunError::new)?;
+        }
         let mut suite =
             Self { sources, modules, engine: Arc::new(engine), excluded: BTreeMap::new(), moved: BTreeMap::new() };
         suite.move_to_hosts();

@@ -79,6 +79,11 @@ pub(crate) enum Origin {
     Derived,
 }
 
+impl Origin {
+    /// What every report says of derived cases.
+    pub(crate) const CAVEAT: &str = "their expectations come from stepconform's own validator, not from the standard";
+}
+
 /// An erratum or a decision: a point at which the module can be read in two ways.
 ///
 /// No implementation fails for taking the other reading.

@@ -45,6 +45,11 @@ pub(super) fn is_id_word(word: &str) -> bool {
     !matches!(word, "" | "." | "..") && word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte))
 }
 
+/// The text with a `-` for each character that an id may not hold.
+pub(super) fn to_id_word(text: &str) -> String {
+    text.replace(|character: char| character != '.' && !is_id_word(character.encode_utf8(&mut [0; 4])), "-")
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct CaseFile {

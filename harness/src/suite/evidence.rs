@@ -8,6 +8,7 @@ use super::{Case, Demand};
 use crate::express::{
     AlgorithmKind, AttributeId, DefinedTypeId, Domain, EntityId, NamedType, Schema, Type, Underlying,
 };
+use crate::generate::explicit_attributes;
 use crate::mapping::Mapping;
 use crate::part21;
 use crate::population::{InstanceId, Population, Value};
@@ -99,16 +100,11 @@ impl<'a> Evidence<'a> {
 
     fn uses_member(&self, select: DefinedTypeId, member: NamedType) -> bool {
         let schema = &*self.population.schema;
-        let attributes =
-            schema.attributes.iter().filter(|it| it.is_explicit() && schema[it.owner].interface.is_visible());
-        let mut declared_types = attributes.map(|attribute| element_type(schema, &attribute.value_type));
-        if declared_types.any(|declared| takes(schema, declared, select)) {
-            self.attribute_values()
-                .any(|(declared, value)| self.is_of(value, member) && takes(schema, declared, select))
-        } else {
-            self.population.ids().any(|id| self.is_of(&Value::Instance(id), member))
-                || self.attribute_values().any(|(_, value)| self.is_of(value, member))
-        }
+        let holders: Vec<_> = self.attribute_values().filter(|(_, value)| self.is_of(value, member)).collect();
+        let is_anywhere =
+            || !holders.is_empty() || self.population.ids().any(|id| self.is_of(&Value::Instance(id), member));
+        holders.iter().any(|(declared, _)| takes(schema, declared, select))
+            || (is_anywhere() && attributes_taking(schema, select).next().is_none())
     }
 
     fn is_of(&self, value: &Value, member: NamedType) -> bool {
@@ -155,8 +151,12 @@ pub(super) fn same_names<'a>(
     if found == expected { Ok(()) } else { Err(format!("it gives the {what} {found:?}, not {expected:?}")) }
 }
 
+pub(super) fn attributes_taking(schema: &Schema, select: DefinedTypeId) -> impl Iterator<Item = AttributeId> + '_ {
+    explicit_attributes(schema).filter(move |&it| takes(schema, element_type(schema, &schema[it].value_type), select))
+}
+
 /// The type within any aggregates. Counting the steps ends a type that is an aggregate of itself.
-fn element_type<'a>(schema: &'a Schema, declared: &'a Type) -> &'a Type {
+pub(super) fn element_type<'a>(schema: &'a Schema, declared: &'a Type) -> &'a Type {
     let steps = std::iter::successors(Some(declared), |outer| Some(&schema.aggregate_type(outer)?.element));
     steps.take(part21::NESTING_LIMIT).last().unwrap_or(declared)
 }

@@ -19,6 +19,7 @@ const FORMAT: u32 = 1;
 #[derive(Clone, Debug)]
 pub(crate) enum Folder {
     Bundled(&'static Dir<'static>),
+    /// For a module that was found in loose EXPRESS files, the first of those.
     Disk(PathBuf),
 }
 

@@ -6,16 +6,17 @@ use std::sync::Arc;
 
 use include_dir::Dir;
 
-use super::case_file::{self, is_id_word};
+use super::case_file::{self, is_id_word, to_id_word};
+use super::lookup::{Found, look_up};
 use super::manifest::{LevelEntry, Manifest};
-use super::{Case, Folder, Level, Reading, SuiteError};
+use super::{Case, Folder, Gap, Level, Reading, SuiteError};
 use crate::bundled::ABSTRACT_TESTS;
-use crate::express::{Schema, SchemaError, Schemas};
+use crate::express::{Name, Schema, SchemaError, Schemas};
 use crate::mapping::{Mapping, MappingError};
 
 const MANIFEST: &str = "module.toml";
 
-/// An application module with its written cases.
+/// An application module with its cases.
 #[derive(Clone, Debug)]
 pub(crate) struct Module {
     /// The part number, or for a folder without `module.toml` the folder's name.
@@ -24,8 +25,14 @@ pub(crate) struct Module {
     pub(crate) version: Option<u32>,
     pub(crate) folder: Folder,
     pub(crate) readings: Vec<Reading>,
-    /// In the order of their files.
+    /// The written ones in the order of their files, and then any that have been derived.
     pub(crate) cases: Vec<Case>,
+    /// By the id of a purpose, why no case could be derived for it.
+    pub(crate) gaps: BTreeMap<String, Gap>,
+    /// For each level that is not tested, why.
+    pub(crate) warnings: Vec<String>,
+    /// Those that a module without a folder was found in.
+    pub(crate) loose_files: Vec<PathBuf>,
     levels: BTreeMap<Level, LevelSchema>,
 }
 
@@ -37,14 +44,35 @@ struct LevelSchema {
 }
 
 impl Module {
-    /// The modules that `--module` arguments name, each once; with none, all the bundled ones.
+    /// As [`Module::select_among`], with no folder to look in.
+    #[cfg(any(test, feature = "fuzzing"))]
     pub(crate) fn select(arguments: &[impl AsRef<Path>]) -> Result<Vec<Module>, SuiteError> {
+        Module::select_among(arguments, &[])
+    }
+
+    /// As [`Module::select_among`], but without a broken level of a module that was found in loose files.
+    pub(crate) fn find(arguments: &[impl AsRef<Path>], schema_paths: &[PathBuf]) -> Result<Vec<Module>, SuiteError> {
+        let mut modules = Module::select_among(arguments, schema_paths)?;
+        if modules.iter().any(|module| module.loose_files.len() > 1) {
+            let catalogue = Module::catalogue(&modules, schema_paths).map_err(|it| SuiteError::new(it.to_string()))?;
+            let loose = modules.iter_mut().filter(|module| module.loose_files.len() > 1);
+            loose.for_each(|module| module.drop_broken_level(&catalogue));
+        }
+        Ok(modules)
+    }
+
+    /// The modules that `--module` arguments name, each once; with none, all the bundled ones. A part number that is
+    /// not bundled is looked up in `schema_paths`.
+    pub(crate) fn select_among(
+        arguments: &[impl AsRef<Path>],
+        schema_paths: &[PathBuf],
+    ) -> Result<Vec<Module>, SuiteError> {
         if arguments.is_empty() {
             return bundled_folders().into_iter().map(|dir| Module::load(Folder::Bundled(dir))).collect();
         }
         let mut modules: Vec<Module> = Vec::new();
         for argument in arguments {
-            let module = Module::open(argument)?;
+            let module = Module::open(argument.as_ref(), schema_paths)?;
             match modules.iter().find(|earlier| earlier.part == module.part) {
                 None => modules.push(module),
                 Some(earlier) if earlier.folder.path() == module.folder.path() => {}
@@ -61,9 +89,8 @@ impl Module {
         Ok(modules)
     }
 
-    /// The bundled module with this part number, or else the module in this folder.
-    pub(crate) fn open(argument: impl AsRef<Path>) -> Result<Module, SuiteError> {
-        let argument = argument.as_ref();
+    /// The bundled module with this part number, or the module in this folder, or the one that `schema_paths` hold.
+    pub(crate) fn open(argument: &Path, schema_paths: &[PathBuf]) -> Result<Module, SuiteError> {
         let bundled = bundled_folders();
         if let Some(dir) = bundled.iter().find(|dir| argument.as_os_str() == part_of(dir)) {
             return Module::load(Folder::Bundled(dir));
@@ -71,12 +98,24 @@ impl Module {
         if argument.is_dir() {
             return Module::load(Folder::Disk(argument.to_owned()));
         }
+        if let Some(part) = argument.to_str().and_then(|text| text.parse::<u32>().ok()) {
+            match look_up(part, schema_paths)? {
+                Some(Found::Folder(path)) => return Module::named(Some(part), Folder::Disk(path)).filled(),
+                Some(Found::Files(files)) => return Ok(Module::of_files(part, files)),
+                None => {}
+            }
+        }
         let parts: Vec<&str> = bundled.into_iter().map(part_of).collect();
         Err(SuiteError::new(format!(
-            "no module `{}`: give a module's folder, or one of the part numbers {}",
+            "no module `{}`: give a module's folder, or one of the part numbers {}, or another with --schema for the folder that holds its EXPRESS",
             argument.display(),
             parts.join(", ")
         )))
+    }
+
+    /// Whether a `--module` argument is the part number of a bundled module.
+    pub(crate) fn is_bundled(argument: &str) -> bool {
+        bundled_folders().into_iter().any(|dir| part_of(dir) == argument)
     }
 
     /// The name of the module's schema at `level`, if it has one.
@@ -89,7 +128,8 @@ impl Module {
         let has_express = |folder: &&Path| Level::BOTH.iter().any(|level| folder.join(format!("{level}.exp")).exists());
         let on_disk = modules.iter().filter(|module| matches!(module.folder, Folder::Disk(_)));
         let folders = on_disk.map(|module| module.folder.path()).filter(has_express);
-        Schemas::from_arguments(&folders.chain(paths.iter().map(PathBuf::as_path)).collect::<Vec<_>>())
+        let files = modules.iter().flat_map(|module| &module.loose_files).chain(paths);
+        Schemas::from_arguments(&folders.chain(files.map(PathBuf::as_path)).collect::<Vec<_>>())
     }
 
     /// The module's schema at each of its levels. A bundled module keeps its own, whatever `catalogue` adds.
@@ -114,7 +154,12 @@ impl Module {
     }
 
     fn load(folder: Folder) -> Result<Module, SuiteError> {
-        let mut module = Module::named_after(folder);
+        Module::named(None, folder).filled()
+    }
+
+    /// With what its folder holds.
+    fn filled(self) -> Result<Module, SuiteError> {
+        let mut module = self;
         let mut entries = <[LevelEntry; 2]>::default();
         if let Some(file) = module.folder.read(MANIFEST)? {
             let manifest: Manifest = file.parse_toml()?;
@@ -139,11 +184,32 @@ impl Module {
         Ok(module)
     }
 
-    fn named_after(folder: Folder) -> Module {
-        let path = std::path::absolute(folder.path()).unwrap_or_else(|_| folder.path().to_owned());
-        let name = path.file_name().map_or("module".into(), |name| name.to_string_lossy().into_owned());
-        let part = name.replace(|character: char| !is_id_word(character.encode_utf8(&mut [0; 4])), "-");
-        Module { part, name, version: None, folder, readings: Vec::new(), cases: Vec::new(), levels: BTreeMap::new() }
+    /// An empty module, named after its folder.
+    fn named(part: Option<u32>, folder: Folder) -> Module {
+        let absolute = std::path::absolute(folder.path()).unwrap_or_else(|_| folder.path().to_owned());
+        let name = absolute.file_name().map_or("module".into(), |name| name.to_string_lossy().into_owned());
+        let part = part.map_or_else(|| to_id_word(&name), |part| part.to_string());
+        let (version, readings, cases, gaps, warnings, loose_files, levels) = Default::default();
+        Module { part, name, version, folder, readings, cases, gaps, warnings, loose_files, levels }
+    }
+
+    fn of_files(part: u32, files: BTreeMap<Level, (PathBuf, Name)>) -> Module {
+        let loose_files: Vec<PathBuf> = files.values().map(|(path, _)| path.clone()).collect();
+        let mut module = Module::named(Some(part), Folder::Disk(loose_files.first().cloned().unwrap_or_default()));
+        for (level, (_, name)) in files {
+            module.name = name.trim_end_matches("_lf").trim_end_matches(&format!("_{level}")).replace('_', " ");
+            module.levels.insert(level, LevelSchema { name: name.to_string(), clauses: BTreeMap::new() });
+        }
+        Module { loose_files, ..module }
+    }
+
+    /// The user asked for neither file by name, and can still test the level that compiles.
+    fn drop_broken_level(&mut self, catalogue: &Schemas) {
+        let broken = self.levels.iter().filter_map(|(level, it)| Some((*level, catalogue.get(&it.name).err()?)));
+        if let [(level, error)] = &broken.collect::<Vec<_>>()[..] {
+            self.warnings.push(format!("module {}: its {level} is left out, since {error}", self.part));
+            self.levels.remove(level);
+        }
     }
 
     fn add_level(&mut self, level: Level, entry: LevelEntry) -> Result<(), SuiteError> {

@@ -45,7 +45,8 @@ fn a_case_covers_what_its_population_holds() {
         ("thin", "#1=SQUARE_PEG(0,$);", "'peg.wide'"),
         ("both", "#1=(PEG(1,$)ROUND_PEG()SQUARE_PEG());", "'entity'"),
     ]);
-    let coverage = folder.run(&["coverage", "--module", "pegs", "--format", "json"]).expect_status(1).json();
+    let coverage =
+        folder.run(&["coverage", "--cases", "written", "--module", "pegs", "--format", "json"]).expect_status(1).json();
     for (purpose, expected) in [
         ("arm/entity/round_peg", &["pegs/loose/arm"][..]),
         ("arm/entity/square_peg", &[]),
@@ -67,7 +68,7 @@ fn a_case_covers_what_its_population_holds() {
 #[test]
 fn a_case_whose_expectation_does_not_hold_covers_nothing() {
     let folder = pegs(&[("mislabelled", "#1=PEG(1,$);", "'peg.wide'")]);
-    let finished = folder.run(&["coverage", "--module", "pegs"]).expect_status(1);
+    let finished = folder.run(&["coverage", "--cases", "written", "--module", "pegs"]).expect_status(1);
     assert!(
         finished.stdout.contains(r#"mislabelled/arm covers nothing: it gives the findings [], not ["peg.wide"]"#),
         "{}",
@@ -80,7 +81,7 @@ fn a_case_whose_expectation_does_not_hold_covers_nothing() {
 fn a_faulty_case_file_is_named_with_its_line() {
     let folder = pegs(&[]);
     folder.write("pegs/cases/more.toml", "format = 1\n\n[[cases]]\n");
-    let finished = folder.run(&["coverage", "--module", "pegs"]).expect_status(2);
+    let finished = folder.run(&["coverage", "--cases", "written", "--module", "pegs"]).expect_status(2);
     assert!(finished.stderr.contains("more.toml:3: unknown field `cases`"), "{}", finished.stderr);
 }
 
@@ -113,7 +114,8 @@ fn a_path_is_covered_only_by_a_case_that_maps_to_its_written_counterpart() {
         "pegs/cases/pegs.toml",
         format!("format = 1\n{}{}", pair("right", "peg", "a"), pair("wrong", "dowel", "b")),
     );
-    let coverage = folder.run(&["coverage", "--module", "pegs", "--format", "json"]).expect_status(1).json();
+    let coverage =
+        folder.run(&["coverage", "--cases", "written", "--module", "pegs", "--format", "json"]).expect_status(1).json();
     assert_eq!(cases_of(&coverage, "mapping/5.1.1/1").unwrap(), ["pegs/right/mim"]);
     assert_eq!(cases_of(&coverage, "mapping/5.1.1/2").unwrap(), [""; 0]);
     assert_eq!(coverage["disagreeing_cases"][0]["id"], "pegs/wrong/mim");

@@ -56,6 +56,13 @@ fn the_kit_guide() {
 }
 
 #[test]
+fn the_guide_to_adding_a_module() {
+    let results = follow(Folder::new(), include_str!("../../../docs/adding-a-module.md")).json("results/results.json");
+    let failures = failures(&results);
+    assert!(!failures.is_empty() && failures.iter().all(|case| case["origin"] == "derived"));
+}
+
+#[test]
 #[ignore = "builds a crate that depends on this one, which is slow; .ci/run runs it"]
 fn the_rust_guide() {
     let folder = Folder::new();

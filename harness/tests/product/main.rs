@@ -4,6 +4,7 @@ mod browser;
 mod command_line;
 mod constraints;
 mod coverage;
+mod derive;
 mod exchange_files;
 mod fuzz;
 mod guides;

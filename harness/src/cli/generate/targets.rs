@@ -21,7 +21,8 @@ pub(super) enum LevelArgument {
 /// One generator for each module, or one for the schema.
 pub(super) fn open(arguments: &Arguments) -> Outcome<(Schemas, Vec<Generator>)> {
     let (names, paths) = (&arguments.modules.names, &arguments.schemas.paths);
-    let modules = if names.is_empty() { Vec::new() } else { Module::select(names)? };
+    let modules = if names.is_empty() { Vec::new() } else { Module::find(names, paths)? };
+    crate::cli::arguments::warn_of(&modules);
     let schemas = Module::catalogue(&modules, paths)?;
     let generators = match &arguments.name {
         Some(name) => vec![Generator::new(&schemas, name)?],

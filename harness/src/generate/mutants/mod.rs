@@ -34,7 +34,7 @@ pub(crate) fn constraint_names(schema: &Schema) -> Vec<String> {
     rules.chain(explicit_attributes(schema).map(|it| schema.attribute_path(it))).collect()
 }
 
-pub(super) fn explicit_attributes(schema: &Schema) -> impl Iterator<Item = AttributeId> + '_ {
+pub(crate) fn explicit_attributes(schema: &Schema) -> impl Iterator<Item = AttributeId> + '_ {
     let entities = schema.entities.iter().filter(|entity| entity.interface.is_visible());
     entities.flat_map(|entity| &entity.attributes).copied().filter(|&it| schema[it].is_explicit())
 }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::{Plan, Route, Run, RunError, Selection, Sources, Subject, Suite, sha256};
 use crate::adapter::{Capability, Claims, Pics};
 use crate::files::{StagedFolder, WriteError};
-use crate::suite::{Case, Level};
+use crate::suite::{Case, Level, Origin};
 use returns::Returns;
 
 const FORMAT: u64 = 1;
@@ -100,7 +100,11 @@ fn write(folder: &Path, manifest: &Manifest, cases: &[&Case], levels: &[Level]) 
     let levels: Vec<&str> = levels.iter().map(|level| level.as_str()).collect();
     let claims = Pics::CLAIMS_TEMPLATE.replace("levels = [\"mim\"]", &format!("levels = {levels:?}"));
     staged.create_folder("outputs")?;
-    staged.write("README.md", include_bytes!("instructions.md"))?;
+    let mut instructions = include_str!("instructions.md").to_owned();
+    if cases.iter().any(|case| case.origin == Origin::Derived) {
+        instructions += &format!("\nThe inputs with `derived` in their names are derived cases: {}.\n", Origin::CAVEAT);
+    }
+    staged.write("README.md", instructions.as_bytes())?;
     staged.write("checklist.csv", checklist.as_bytes())?;
     staged.write(CLAIMS, claims.as_bytes())?;
     staged.write(MANIFEST, format!("{:#}\n", serde_json::json!(manifest)).as_bytes())?;

@@ -2,6 +2,7 @@
 //!
 //! `cargo test --lib planted -- --nocapture` prints the shares that `docs/verdicts.md` gives.
 
+mod derived;
 mod edits;
 mod harmless;
 mod mappers;

@@ -11,7 +11,7 @@ fn load(cases: &str) -> Result<Module, SuiteError> {
     fs::write(folder.join("arm.exp"), "SCHEMA Sixth_arm;\nEND_SCHEMA;").unwrap();
     fs::write(folder.join("mim.exp"), "SCHEMA Sixth_mim;\nEND_SCHEMA;").unwrap();
     fs::write(folder.join("cases/x.toml"), cases).unwrap();
-    Module::open(folder)
+    Module::open(folder.as_ref(), &[])
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn faults_are_reported_with_file_line_and_cause() {
 fn modules_are_selected_once_and_unknown_ones_refused() {
     assert_eq!(Module::select(&["1275", "1129", "1275"]).unwrap().len(), 2);
     assert_eq!(Module::select(&[] as &[&str]).unwrap().len(), 5);
-    assert!(Module::open("9999").unwrap_err().to_string().contains("1129, 1257, 1275, 1345, 1602"));
+    assert!(Module::open("9999".as_ref(), &[]).unwrap_err().to_string().contains("1129, 1257, 1275, 1345, 1602"));
     let empty = tempfile::tempdir().unwrap();
-    assert!(Module::open(empty.path()).unwrap_err().to_string().contains("neither arm.exp nor mim.exp"));
+    assert!(Module::open(empty.path(), &[]).unwrap_err().to_string().contains("neither arm.exp nor mim.exp"));
 }

@@ -1,0 +1,208 @@
+//! What a suite needs beyond its purposes: imported entities, awkward values, other spellings, and faults of structure.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use arbitrary::Unstructured;
+use rayon::prelude::*;
+
+use super::edits::edits;
+use super::values::is_filler;
+use super::{Deriver, Example};
+use crate::express::{EntityId, Interface, UnitId};
+use crate::generate::{Generated, Generator, Mix, explicit_attributes, quick_example, seed_bytes};
+use crate::part21::draft::{Draft, Value};
+use crate::suite::{Case, Demand, Purpose, constraints};
+use crate::validate::Constraint;
+
+/// How many cases are tried as the base of a variation, and how many seeds for a random file.
+const TRIES: usize = 6;
+/// A base with this many values to change, or this many records, is as good as a larger one.
+const ENOUGH: usize = 4;
+/// About how many instances a mixed population has.
+const POPULATION_SIZE: usize = 24;
+
+/// The name of a case, its purpose, and what it changes.
+type Variation<Change> = (&'static str, &'static str, Change);
+
+const TEXTS: [Variation<fn(&str) -> String>; 9] = [
+    ("escapes", "Strings hold apostrophes and backslashes.", |text| format!("'{text}' in C:\\X2\\")),
+    ("like-syntax", "Strings look like syntax.", |text| format!("/* {text} */ #1=A($,*);ENDSEC;")),
+    ("spaces", "Strings start and end with runs of spaces.", |text| format!("  {text}  ")),
+    ("latin-1", "Strings hold Latin-1 letters.", |text| format!("Maß Ø {text}")),
+    ("other-scripts", "Strings hold other scripts and a combining mark.", |text| {
+        format!("деталь 部品 e\u{301} {text}")
+    }),
+    ("beyond-bmp", "Strings hold a character beyond U+FFFF.", |text| format!("\u{1f529} {text}")),
+    ("line-breaks", "Strings hold a line break and a tab.", |text| format!("first\nsecond\t{text}")),
+    ("long", "Strings have over 5,000 characters.", |text| "long ".repeat(1000) + text),
+    ("empty", "Strings are empty.", |_| String::new()),
+];
+
+const REALS: [Variation<fn(f64) -> f64>; 4] = [
+    ("negative", "Reals are negative.", |real| -real),
+    ("tiny", "Reals are very small.", |real| real * 1e-30),
+    ("huge", "Reals are very large.", |real| real * 1e30),
+    ("whole", "Reals have no fraction.", |real| real.ceil() * 10.0),
+];
+
+const OTHER_VALUES: [Variation<fn(&Value) -> Option<Value>>; 2] = [
+    ("integers/large", "Integers need 32 bits.", |value| match value {
+        Value::Integer(number @ 0..) => Some(Value::Integer(i64::from(i32::MAX) - number)),
+        _ => None,
+    }),
+    ("aggregates/empty", "Aggregates are empty.", |value| {
+        matches!(value, Value::List(_)).then(|| Value::List(Vec::new()))
+    }),
+];
+
+const SPELLINGS: [Variation<fn(&Draft) -> String>; 7] = [
+    ("comments", "Comments stand between records.", |draft| draft.write().replace("\n#", "\n/* #0=A('); */\n#")),
+    ("crlf", "Lines end in CR LF.", |draft| draft.write().replace('\n', "\r\n")),
+    ("one-line", "The whole file is one line.", |draft| draft.write().replace('\n', "")),
+    ("spaces", "Spaces stand between tokens.", |draft| draft.write().replace('=', " = ").replace(");\n", " ) ;\n")),
+    ("many-lines", "Records go over several lines.", |draft| draft.write().replace(',', ",\n")),
+    ("names", "Instances have large names, and refer forward.", |draft| renamed_and_reversed(draft).write()),
+    ("mixed", "Separators, escapes and numbers take other legal forms.", |draft| {
+        let bytes: Vec<u8> = (0..32).flat_map(seed_bytes).collect();
+        draft.write_spelled(&mut Unstructured::new(&bytes))
+    }),
+];
+
+const FAULTS: [(&str, &str); 4] = [
+    ("syntax", "The file breaks the syntax of Part 21."),
+    ("entity", "An instance has no entity that the schema allows."),
+    ("attribute", "A record has the wrong number of parameters."),
+    ("reference", "A reference has no single target."),
+];
+
+impl Deriver<'_> {
+    /// Most of a MIM is what it USEs from the resources, which are no module and so have no suite of their own.
+    pub(super) fn imported_examples(&self) -> Vec<Example> {
+        let schema = &**self.schema;
+        let is_adopted = |entity: EntityId| {
+            let unit = schema[entity].location.unit;
+            let is_module = ["_arm", "_mim"].into_iter().any(|level| schema[unit].name.ends_with(level));
+            schema[entity].interface == Interface::Used
+                && !is_module
+                && schema[UnitId::GOVERNING].imports.contains(&unit)
+        };
+        let purpose = |name: String, text, demand| Purpose { id: name, level: self.level, clause: None, text, demand };
+        let entities = schema.entity_ids().filter(|&entity| is_adopted(entity)).map(|entity| {
+            let name = schema[entity].name;
+            purpose(format!("imported/{name}"), format!("{name} has an instance"), Demand::Instance(entity))
+        });
+        let meet_each = |purposes: Vec<Purpose>| -> Vec<Example> {
+            purposes.par_iter().with_max_len(1).filter_map(|purpose| self.meet(purpose, quick_example).ok()).collect()
+        };
+        let mut examples = meet_each(entities.collect());
+        let rules = constraints(schema).into_iter().filter_map(|constraint| {
+            let owner = match constraint {
+                Constraint::EntityWhere(owner, _) | Constraint::Unique(owner, _) => owner,
+                Constraint::Inverse(attribute) => schema[attribute].owner,
+                _ => return None,
+            };
+            let name = self.has_example("imported", owner, &examples).then(|| constraint.name(schema))??;
+            let demand = Demand::Rule { constraint, kept: false };
+            Some(purpose(format!("imported/{name}/broken"), format!("{name} is broken"), demand))
+        });
+        let mutants = meet_each(rules.collect());
+        examples.extend(mutants);
+        examples
+    }
+
+    pub(super) fn general_cases(&self, examples: &[Example]) -> Vec<Case> {
+        let bases: Vec<&Example> = examples.iter().filter(|example| example.case.is_conforming()).collect();
+        let by_size = |base: &&&Example| (Reverse(base.draft.records.len().min(ENOUGH)), base.case.input.len());
+        let Some(middling) = bases.iter().min_by_key(by_size) else { return Vec::new() };
+        let spellings = SPELLINGS.into_iter().map(|(name, purpose, write)| {
+            self.case(&format!("spelling/{name}"), purpose.to_owned(), write(&middling.draft), Vec::new())
+        });
+        let mut cases = self.value_variations(&bases);
+        cases.extend(spellings.filter(|case| self.holds(case, None)));
+        cases.extend(self.populations());
+        cases.extend(self.faults(examples));
+        cases
+    }
+
+    fn value_variations(&self, bases: &[&Example]) -> Vec<Case> {
+        let texts = TEXTS.into_iter().filter_map(|(name, purpose, change)| {
+            self.varied(&format!("strings/{name}"), purpose, bases, |value| match value {
+                Value::String(text) if is_filler(text) => Some(Value::String(change(text))),
+                _ => None,
+            })
+        });
+        let reals = REALS.into_iter().filter_map(|(name, purpose, change)| {
+            self.varied(&format!("reals/{name}"), purpose, bases, |value| match value {
+                Value::Real(real) => Some(change(*real)).filter(|real| real.is_finite()).map(Value::Real),
+                _ => None,
+            })
+        });
+        let others = OTHER_VALUES.into_iter().filter_map(|(name, text, change)| self.varied(name, text, bases, change));
+        texts.chain(reals).chain(others).collect()
+    }
+
+    /// The smallest of the bases that have enough values to change, with those changed.
+    fn varied(
+        &self,
+        name: &str,
+        purpose: &str,
+        bases: &[&Example],
+        change: impl Fn(&Value) -> Option<Value>,
+    ) -> Option<Case> {
+        let mut edited: Vec<_> =
+            bases.iter().map(|base| (base, edits(&base.draft, |_, value| change(value)))).collect();
+        edited.sort_by_key(|(base, edits)| (Reverse(edits.len().min(ENOUGH)), base.case.input.len()));
+        let case = edited.iter().take(TRIES).find_map(|(base, edits)| self.edited(base, edits))?;
+        Some(self.case(name, purpose.to_owned(), case.input, Vec::new()))
+    }
+
+    fn populations(&self) -> impl Iterator<Item = Case> {
+        let files = |mix: Mix| {
+            let generator = Generator::of(Arc::clone(self.schema)).size(POPULATION_SIZE).mix(mix);
+            (0..TRIES as u64)
+                .filter_map(move |seed| generator.conforming(&mut Unstructured::new(&seed_bytes(seed))).ok())
+        };
+        let has_complex = |file: &Generated| file.draft.records.iter().any(|record| record.complex);
+        let shared = files(Mix::plain()).next();
+        let complex = files(Mix { complex_instances: 128, ..Mix::plain() }).find(has_complex);
+        let named = [
+            ("population/shared", "Instances of several entities share what they refer to.", shared),
+            ("population/complex", "Instances combine several entities.", complex),
+        ];
+        named.into_iter().filter_map(|(name, purpose, file)| self.checked(name, purpose.to_owned(), file?))
+    }
+
+    /// One fault of each kind that names no constraint, and a wrong value for each attribute that the schema declares.
+    fn faults(&self, examples: &[Example]) -> Vec<Case> {
+        let schema = &**self.schema;
+        let own = explicit_attributes(schema).filter(|&id| self.has_example("entity", schema[id].owner, examples));
+        let wrong_values = own.map(|id| schema.attribute_path(id)).map(|path| {
+            (format!("attribute/{path}/wrong"), format!("{path} has a value that its type does not allow."), path)
+        });
+        let kinds = FAULTS.map(|(kind, purpose)| (format!("fault/{kind}"), purpose.to_owned(), kind.to_owned()));
+        let wanted: Vec<_> = wrong_values.chain(kinds).collect();
+        let generator = Generator::of(Arc::clone(self.schema)).mix(Mix::plain());
+        let mutant = |(name, purpose, violated): (String, String, String)| {
+            // The name steers the choices, so that attributes get different faults and keep them.
+            let file = generator.violating(&violated, &mut Unstructured::new(name.as_bytes())).ok()?;
+            self.checked(&name, purpose, file)
+        };
+        wanted.into_par_iter().filter_map(mutant).collect()
+    }
+
+    fn checked(&self, name: &str, purpose: String, file: Generated) -> Option<Case> {
+        Some(self.case(name, purpose, file.text, file.violates)).filter(|case| self.holds(case, None))
+    }
+}
+
+fn renamed_and_reversed(draft: &Draft) -> Draft {
+    let rename = &mut |name: &mut u64| *name = 2_000_000_000 + 7 * *name;
+    let mut draft = draft.clone();
+    for record in &mut draft.records {
+        rename(&mut record.name);
+        record.parts.iter_mut().flat_map(|part| &mut part.values).for_each(|value| value.visit_references(rename));
+    }
+    draft.records.reverse();
+    draft
+}

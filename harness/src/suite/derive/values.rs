@@ -1,0 +1,138 @@
+//! Values that show a loss: several members, no two alike, and reals that need all their digits.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+
+use super::edits::{Edit, apply_sound, edits};
+use super::{Deriver, Example};
+use crate::express::{Schema, Underlying};
+use crate::part21::draft::{Draft, Record, Value};
+use crate::suite::{Case, Demand};
+
+/// An aggregate of instances gets a further member if it has fewer than this.
+const MEMBERS: usize = 3;
+/// What each real differs by from the one before it, relatively. It has no short decimal or binary form.
+const REAL_STEP: f64 = std::f64::consts::PI / 1000.0;
+
+impl Deriver<'_> {
+    /// The case goes on showing what is demanded.
+    pub(super) fn enrich(&self, example: &mut Example, demand: &Demand) {
+        let Example { case, draft } = example;
+        let is_sound = |draft: &Draft| self.holds(&Case { input: draft.write(), ..case.clone() }, Some(demand));
+        let mut apply = |make: &dyn Fn(&Draft) -> Vec<Edit>| {
+            let edits = make(draft);
+            apply_sound(draft, &edits, is_sound);
+        };
+        if matches!(demand, Demand::Instance(_) | Demand::Attribute { present: true, .. }) {
+            apply(&further_members);
+        }
+        // Another integer or item could take away the condition of the rule.
+        if !matches!(demand, Demand::Rule { .. }) {
+            apply(&|draft| distinct_values(self.schema, draft));
+        }
+        apply(&mixed_case_and_full_precision);
+        case.input = draft.write();
+    }
+
+    /// For each entity's case, one with awkward text, negative numbers and other enumeration items.
+    pub(super) fn other_values(&self, examples: &[Example]) -> Vec<Case> {
+        let varied = |example: &Example| {
+            let edits = edits(&example.draft, |_, value| match value {
+                Value::String(text) if is_filler(text) => Some(Value::String(format!(" l'été \\ 部 /* {text} */; "))),
+                Value::Integer(number) => number.checked_neg().map(Value::Integer),
+                Value::Real(number) => Some(Value::Real(-number)),
+                Value::Enumeration(item) => next_item(self.schema, item).map(Value::Enumeration),
+                _ => None,
+            });
+            let Case { id, purpose, .. } = &example.case;
+            let (name, level) = id.rsplit_once('/')?;
+            let purpose = format!("{}, with awkward values.", purpose.trim_end_matches('.'));
+            Some(Case { id: format!("{name}/awkward/{level}"), purpose, ..self.edited(example, &edits)? })
+        };
+        examples.par_iter().filter_map(varied).collect()
+    }
+
+    /// The case with those of the edits that leave its findings as they are, unless there is none.
+    pub(super) fn edited(&self, example: &Example, edits: &[Edit]) -> Option<Case> {
+        let case = |draft: &Draft| Case { input: draft.write(), ..example.case.clone() };
+        let mut draft = example.draft.clone();
+        apply_sound(&mut draft, edits, |draft| self.holds(&case(draft), None)).then(|| case(&draft))
+    }
+}
+
+/// Whether the generator made a string up, as `name_3`. Any other is there because a rule or a mapping asks for it.
+pub(super) fn is_filler(text: &str) -> bool {
+    text.rsplit_once('_').is_some_and(|(_, serial)| serial.parse::<u64>().is_ok())
+}
+
+/// A short aggregate of instances gets a copy of its last one.
+pub(super) fn further_members(draft: &Draft) -> Vec<Edit> {
+    let mut name = draft.records.iter().map(|record| record.name).max().unwrap_or(0);
+    let mut copies = Vec::new();
+    let lengthened = edits(draft, |_, value| {
+        let Value::List(members) = value else { return None };
+        let Value::Reference(last) = members.last().filter(|_| members.len() < MEMBERS)? else { return None };
+        let original = draft.records.iter().find(|record| record.name == *last)?;
+        name += 1;
+        copies.push(copy_of(original, name));
+        Some(Value::List([&members[..], &[Value::Reference(name)]].concat()))
+    });
+    lengthened.into_iter().zip(copies).map(|(edit, copy)| Edit { added: Some(copy), ..edit }).collect()
+}
+
+fn copy_of(original: &Record, name: u64) -> Record {
+    let mut copy = Record { name, ..original.clone() };
+    for value in copy.parts.iter_mut().flat_map(|part| &mut part.values) {
+        if let Value::String(text) = value
+            && is_filler(text)
+        {
+            *text = format!("{text}_{name}");
+        }
+    }
+    copy
+}
+
+/// No integer twice in a file, and no enumeration item twice in a record, so that a swap shows.
+fn distinct_values(schema: &Schema, draft: &Draft) -> Vec<Edit> {
+    let (mut integers, mut items) = (BTreeSet::new(), BTreeSet::new());
+    edits(draft, |place, value| match value {
+        Value::Integer(number) => {
+            let free = std::iter::once(*number).chain(1..).find(|&candidate| integers.insert(candidate));
+            free.map(Value::Integer)
+        }
+        Value::Enumeration(item) => {
+            let candidates = std::iter::successors(Some(item.clone()), |item| next_item(schema, item));
+            let mut candidates = candidates.take(items.len() + 1);
+            candidates.find(|candidate| items.insert((place[0], candidate.clone()))).map(Value::Enumeration)
+        }
+        _ => None,
+    })
+}
+
+/// A whole real is left alone: the generator makes none up, so a rule asked for it.
+pub(super) fn mixed_case_and_full_precision(draft: &Draft) -> Vec<Edit> {
+    let mut factor = 1.0;
+    edits(draft, |_, value| match value {
+        Value::String(text) if is_filler(text) => Some(Value::String(format!("Some {text}"))),
+        Value::Real(number) if number.fract() != 0.0 => {
+            factor += REAL_STEP;
+            Some(Value::Real(number * factor))
+        }
+        _ => None,
+    })
+}
+
+/// The item after this one, in the first enumeration that has it. Part 21 writes a logical as an item.
+fn next_item(schema: &Schema, item: &str) -> Option<String> {
+    match item {
+        "T" => return Some("F".to_owned()),
+        "F" | "U" => return Some("T".to_owned()),
+        _ => {}
+    }
+    schema.defined_types.iter().filter(|it| it.interface.is_visible()).find_map(|defined| {
+        let Underlying::Enumeration(choices) = &defined.underlying else { return None };
+        let at = choices.items.iter().position(|it| it.eq_ignore_ascii_case(item))?;
+        Some(choices.items[(at + 1) % choices.items.len()].to_ascii_uppercase())
+    })
+}
