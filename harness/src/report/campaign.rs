@@ -88,7 +88,8 @@ impl<'a> CampaignFolder<'a> {
 pub(crate) fn account(failure: &Failure) -> String {
     let mut lines = vec![format!("{}: {}", failure.capability, printable(&shortened(&failure.reason, REASON_SHOWN)))];
     lines.extend(printable_lines(&failure.diff).lines().map(|line| format!("  {line}")));
-    let log: Vec<&str> = failure.log.lines().collect();
+    let log: Vec<&str> =
+        failure.log.lines().filter(|line| failure.diff.is_empty() && !line.trim().is_empty()).collect();
     lines
         .extend(log[log.len().saturating_sub(LOG_LINES_SHOWN)..].iter().map(|line| format!("  | {}", printable(line))));
     if !failure.needs.is_empty() {

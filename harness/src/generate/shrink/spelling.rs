@@ -21,6 +21,9 @@ impl Shrinker<'_> {
 
     /// Writes each statement plainly, and from those that must stay as they are, takes what it can.
     pub(super) fn simplify_spelling(&mut self) {
+        if self.best.text().contains('\r') {
+            self.attempt_text(&self.best.text().replace("\r\n", "\n").replace('\r', "\n"));
+        }
         let (text, plain) = (self.best.text(), self.best.anonymous().text());
         let plain = lexical::statements(&plain);
         let mut statements: Vec<String> = lexical::statements(&text).into_iter().map(str::to_owned).collect();
@@ -34,27 +37,31 @@ impl Shrinker<'_> {
                 shrinker.attempt_statements(&mut statements, candidate)
             });
         }
-        for position in unusual(&statements) {
-            let statement = statements[position].clone();
-            // The line break before it is left, so that the file stays readable.
-            let (start, rest) = statement.split_at(usize::from(statement.starts_with('\n')));
-            let units: Vec<&str> = lexical::units(rest).map(|(_, unit, _)| unit).collect();
-            if units.len() <= STATEMENT_LIMIT {
-                let removable: Vec<usize> = (0..units.len()).filter(|&at| self.may_remove(units[at])).collect();
-                self.thin(&removable, &mut |shrinker, kept| {
-                    let is_kept = |at: &usize| removable.binary_search(at).is_err() || kept.binary_search(at).is_ok();
-                    let mut candidate = statements.clone();
-                    let kept = (0..units.len()).filter(is_kept).map(|at| units[at]);
-                    candidate[position] = [start].into_iter().chain(kept).collect();
-                    shrinker.attempt_statements(&mut statements, candidate)
-                });
-            }
-        }
+        unusual(&statements).into_iter().for_each(|position| self.thin_statement(&mut statements, position));
     }
 
-    /// With no schema, nothing would tell that a keyword had lost a letter or a record a value.
-    fn may_remove(&self, unit: &str) -> bool {
-        self.knows_schema() || unit.len() > 1 || unit.trim_matches([' ', '\t', '\r', '\n', '+']).is_empty()
+    fn thin_statement(&mut self, statements: &mut Vec<String>, position: usize) {
+        if position > 0 && !statements[position].starts_with('\n') {
+            let mut candidate = statements.clone();
+            candidate[position].insert(0, '\n');
+            self.attempt_statements(statements, candidate);
+        }
+        let statement = statements[position].clone();
+        // The line break before it is left, so that the file stays readable.
+        let (start, rest) = statement.split_at(usize::from(statement.starts_with('\n')));
+        let units: Vec<_> = lexical::units(rest).map(|(_, unit, is_in_string)| (unit, is_in_string)).collect();
+        if units.len() > STATEMENT_LIMIT {
+            return;
+        }
+        let is_record = units.contains(&("=", false));
+        let removable: Vec<usize> = (0..units.len()).filter(|&at| is_removable(&units[at..], is_record)).collect();
+        self.thin(&removable, &mut |shrinker, kept| {
+            let is_kept = |at: &usize| removable.binary_search(at).is_err() || kept.binary_search(at).is_ok();
+            let mut candidate = statements.clone();
+            let kept = (0..units.len()).filter(is_kept).map(|at| units[at].0);
+            candidate[position] = [start].into_iter().chain(kept).collect();
+            shrinker.attempt_statements(statements, candidate)
+        });
     }
 
     fn attempt_statements(&mut self, statements: &mut Vec<String>, candidate: Vec<String>) -> bool {
@@ -63,5 +70,16 @@ impl Shrinker<'_> {
             *statements = candidate;
         }
         is_taken
+    }
+}
+
+/// Whether the first unit is a separator or part of a record's string. The strings of the header stay whole, since they
+/// name the edition and the schema; and no string loses its last letter, since an empty one is not plain.
+fn is_removable(units: &[(&str, bool)], is_record: bool) -> bool {
+    match units {
+        [("\r" | "\n" | r"\N\" | r"\F\", _), ..] | [(" " | "\t" | "+", false), ..] => true,
+        [(unit, false), ..] => unit.starts_with("/*"),
+        [(unit, true), ("'", false), ..] => is_record && unit.len() > 1,
+        _ => is_record,
     }
 }

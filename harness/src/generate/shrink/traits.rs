@@ -67,7 +67,11 @@ fn of_string(text: &str) -> Vec<String> {
         (has(|it| it > '\u{ffff}'), "a character beyond 16 bits"),
     ]);
     let signs: BTreeSet<char> = text.chars().filter(char::is_ascii_punctuation).collect();
-    traits.extend(signs.into_iter().map(|sign| format!("{sign} in a string")));
+    traits.extend(signs.into_iter().map(|sign| match sign {
+        '\'' => "an apostrophe in a string".to_owned(),
+        '\\' => "a backslash in a string".to_owned(),
+        _ => format!("the sign {sign} in a string"),
+    }));
     traits
 }
 

@@ -157,7 +157,7 @@ impl Signature {
     pub fn title(&self) -> String {
         let needs = if self.traits.is_empty() { &self.keywords } else { &self.traits };
         let start = if self.traits.is_empty() { &self.cause } else { &self.symptom };
-        format!("{start} {}", needs.first().map_or("", String::as_str))
+        format!("{start} {}", Vec::from_iter(needs.iter().take(2).map(String::as_str)).join(" "))
     }
 
     pub fn traits(&self) -> Vec<String> {

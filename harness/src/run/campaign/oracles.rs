@@ -110,6 +110,11 @@ impl<'a> Oracles<'a> {
         }
         Ok(self.first.observe(self.suite, &case, own.capability)?.map(|twin| match twin.holds() {
             true if twin.answer.outcome == own.answer.outcome => own.under(Oracle::SameVerdict, Judgement::pass("")),
+            // The plain form turns on the same errata, so none of them excuses this refusal.
+            true if own.case.is_conforming() && own.answer.outcome == Outcome::Rejected => own.under(
+                Oracle::SameVerdict,
+                Judgement::fail("rejected a conforming file", "it accepts the same in its plain form"),
+            ),
             true => {
                 let detail = format!("it {} the file, but {} its plain form", own.verb(), twin.verb());
                 own.under(

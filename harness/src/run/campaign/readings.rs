@@ -41,7 +41,12 @@ impl Readings {
             return Ok(Vec::new());
         };
         let mut readings = Vec::new();
-        for reading in all.filter(|it| it.disputed.iter().any(|name| may_bind(&examined.population, name))) {
+        let own_module = suite.modules.iter().find(|module| module.part == case.module);
+        let bears = |reading: &&Reading| {
+            let is_own = own_module.is_some_and(|module| module.readings.contains(reading));
+            reading.disputed.iter().any(|name| binds(&examined.population, name).unwrap_or(is_own))
+        };
+        for reading in all.filter(bears) {
             let is_named = reading.disputed.iter().any(|name| answer.constraints.contains(name));
             if is_named || self.is_other_taken(suite, reading, capability, is_refused)? {
                 readings.push(reading.clone());
@@ -78,15 +83,14 @@ impl Readings {
     }
 }
 
-/// Whether the population has an instance that the constraint is about. Of a rule that only the other reading has,
-/// that is not known.
-fn may_bind(population: &Population, constraint: &str) -> bool {
+/// Whether the population has an instance that the constraint is about. `None` if the schema does not declare it.
+fn binds(population: &Population, constraint: &str) -> Option<bool> {
     let (schema, owner) = (&population.schema, constraint.split('.').next().unwrap_or_default());
     let has_instance = |entity| !population.instances_of(entity).is_empty();
     let rule = schema.global_rules().find(|&rule| schema[rule].name == owner);
     match (schema.entity_named(owner), rule.map(|rule| &schema[rule].kind)) {
-        (Some(entity), _) => has_instance(entity),
-        (_, Some(AlgorithmKind::Rule { entities })) => entities.iter().copied().any(has_instance),
-        _ => true,
+        (Some(entity), _) => Some(has_instance(entity)),
+        (_, Some(AlgorithmKind::Rule { entities })) => Some(entities.iter().copied().any(has_instance)),
+        _ => None,
     }
 }
