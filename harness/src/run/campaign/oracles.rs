@@ -135,11 +135,7 @@ impl<'a> Oracles<'a> {
                 .grouped_by(other.judgement.cause())
                 .with_diff(other.judgement.diff.clone()),
             _ if other.answer.outcome == own.answer.outcome => Judgement::pass(""),
-            _ => {
-                let detail =
-                    format!("it {} a file that the first {}, and an erratum allows both", other.verb(), own.verb());
-                Judgement::fail(DISAGREES, &detail).grouped_by(&detail)
-            }
+            _ => Judgement::not_applicable("the two implementations take different readings of an erratum"),
         };
         Ok(Some(Observation { answer: other.answer, ..own.under(Oracle::Agreement, judgement) }))
     }

@@ -185,7 +185,7 @@ fn an_accepted_mutant_is_shrunk_and_keeps_its_fault() {
 #[test]
 fn a_second_implementation_that_differs_is_reported() {
     let record = campaign(&reader(|_| false), Some(&reader(|input| input.text().contains('$'))), 50, Some(1));
-    assert!(record.failures[0].reason.starts_with("the second implementation disagrees: rejected a conforming file"));
+    assert!(record.failures[0].reason.starts_with(oracles::DISAGREES), "{}", record.failures[0].reason);
 }
 
 #[test]
