@@ -12,7 +12,7 @@ use super::arguments::SourceArguments;
 use super::implementation::{ImplementationArguments, parse_seconds};
 use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
 use super::{Outcome, Status};
-use crate::adapter::interrupt;
+use crate::adapter::{Claims, interrupt};
 use crate::express::Schemas;
 use crate::report::{CampaignFolder, account};
 use crate::run::{Campaign, CampaignRecord, Contender, Limits, Progress, Share, Suite};
@@ -69,7 +69,7 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
     let named = arguments.implementation.resolve()?;
     let other = arguments.implementation.other(arguments.against.clone(), arguments.against_exec.clone());
     let other = other.map(|other| other.resolve()).transpose()?;
-    let suite = load_suite(&arguments)?;
+    let suite = load_suite(&arguments, &named.subject.claims)?;
     let files = arguments.replay.iter().map(|path| read_saved(path)).collect::<Outcome<Vec<_>>>()?;
     let folder = arguments.out.as_deref().map(CampaignFolder::reserve).transpose()?;
     interrupt::watch()?;
@@ -106,10 +106,11 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
     Ok(status(&record))
 }
 
-fn load_suite(arguments: &Arguments) -> Outcome<Suite> {
+fn load_suite(arguments: &Arguments, claims: &Claims) -> Outcome<Suite> {
     let sources = arguments.sources.to_sources();
-    let is_by_itself = sources.modules.is_empty() && Schemas::from_arguments(&sources.schemas)?.sole().is_some();
-    Ok(if is_by_itself { Suite::without_modules(sources.schemas)? } else { Suite::load(sources)? })
+    let names_no_module = sources.modules.is_empty() && claims.modules.is_none() && claims.schemas.is_empty();
+    let is_by_itself = names_no_module && Schemas::from_arguments(&sources.schemas)?.sole().is_some();
+    Ok(if is_by_itself { Suite::without_modules(sources.schemas)? } else { arguments.sources.load(Some(claims))? })
 }
 
 fn read_saved(path: &Path) -> Outcome<(String, Vec<u8>)> {

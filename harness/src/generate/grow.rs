@@ -9,7 +9,7 @@ use super::seek::Subject;
 use super::workshop::{Workshop, redirect};
 use super::{GenerateError, Mix};
 use crate::express::Schema;
-use crate::population::{InstanceId, Population};
+use crate::population::{Instance, InstanceId, Population};
 use crate::validate::Constraint;
 
 /// A repair takes time in proportion to the population, so a larger one is joined from parts of at most this size.
@@ -31,18 +31,23 @@ pub(crate) fn complete(population: &Population, left_broken: &[impl AsRef<str>])
         let name = finding_name(schema, fault.subject.constraint);
         left_broken.iter().any(|it| it.as_ref() == name)
     };
-    let mut obstacle = None;
+    let (mut found, mut obstacle) = (Vec::new(), None);
     for attempt in 0..COMPLETION_ATTEMPTS {
         let mut dice = Dice::seeded(attempt);
         let mix = Mix { sharing: if attempt % 2 == 0 { 255 } else { 0 }, optional_values: 0, ..Mix::lean() };
         let mut shop = Workshop::around(population, &mut dice, mix);
         shop.latitude = attempt as u32 / 2 * LATITUDE;
         match shop.settle(COMPLETION, None, &tolerates).unwrap_or_default().unmended.first() {
-            None => return Ok(shop.finished()),
+            None => found.push(shop.finished()),
             Some(fault) => obstacle = Some(fault.clone()),
         }
+        // A new instance like a given one may be needless, so a smaller result is then looked for.
+        let is_new_kind = |added: &Instance| population.instances().iter().all(|given| given.layout != added.layout);
+        if found.last().is_some_and(|whole| whole.instances()[population.len()..].iter().all(is_new_kind)) {
+            break;
+        }
     }
-    Err(GenerateError::blocked(schema, obstacle.as_ref()))
+    found.into_iter().min_by_key(Population::len).ok_or_else(|| GenerateError::blocked(schema, obstacle.as_ref()))
 }
 
 /// A conforming population of about `size` instances.

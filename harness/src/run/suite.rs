@@ -32,8 +32,7 @@ impl Suite {
         for module in &mut modules {
             module.derive_cases(&engine.schemas, sources.cases).map_err(RunError::new)?;
         }
-        let mut suite =
-            Self { sources, modules, engine: Arc::new(engine), excluded: BTreeMap::new(), moved: BTreeMap::new() };
+        let mut suite = Self { sources, modules, engine: Arc::new(engine), ..Self::default() };
         suite.move_to_hosts();
         Ok(suite)
     }

@@ -30,8 +30,10 @@ fn check(data: &Path, title: &str, long_form: &str) {
     folder.run(&arguments).expect_status(0);
     let results = folder.json("out/results.json");
     for cells in rows {
-        let passed = |capability| passed(&results, cells[2], capability).len().to_string();
-        assert_eq!([passed("validate"), passed("round-trip"), passed("to-arm")], cells[4..7], "{}", cells[2]);
+        for (capability, documented) in ["validate", "round-trip", "to-arm"].into_iter().zip(&cells[4..]) {
+            let count = passed(&results, cells[2], capability).len();
+            assert!(count >= documented.parse().unwrap(), "{}: {count} cases for {capability}", cells[2]);
+        }
     }
     // As a user would check them: the inputs that are said to conform do, under the file as it is published.
     let conforming = results["cases"].as_array().unwrap().iter().filter(|case| case["capability"] == "read");

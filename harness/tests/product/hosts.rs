@@ -131,6 +131,23 @@ fn the_claims_name_the_host_by_name_or_by_file() {
 }
 
 #[test]
+#[cfg(unix)]
+fn generated_files_are_moved_and_shrunk_within_the_host() {
+    let folder = with_host();
+    let fuzz = |command: &str, status| {
+        let sources = ["--module", SMALL_SUITE, "--schema", "schemas/shop.exp"];
+        let arguments = ["--runs", "20", "--max-failures", "1", "--exec", command, "--out", "found"];
+        folder.run(&[&["fuzz"], &sources[..], &arguments].concat()).expect_status(status);
+    };
+    fuzz("cp {input} {output}", 0);
+    fuzz("false {input}", 1);
+    let failure = std::fs::read_dir(folder.path().join("found/failures")).unwrap().next().unwrap().unwrap();
+    let input = failure.path().join("input.stp");
+    assert!(std::fs::read_to_string(&input).unwrap().contains("=LICENCE('shop');"));
+    folder.run(&["validate", "--strict", "--schema", "schemas/shop.exp", input.to_str().unwrap()]).expect_status(0);
+}
+
+#[test]
 fn a_kit_holds_the_moved_cases_and_is_graded_under_the_host() {
     let folder = with_host();
     folder.run(&["kit", "export", "--module", SMALL_SUITE, "--schema", "schemas", "--out", "kit"]).expect_status(0);

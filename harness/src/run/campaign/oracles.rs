@@ -231,7 +231,8 @@ pub(super) fn findings_of(suite: &Suite, case: &Case) -> Result<Vec<String>, Str
 /// What the input is at the other level, if it maps there with nothing in doubt.
 fn counterpart(suite: &Suite, case: &Case, capability: Capability) -> Option<MappingExpectation> {
     let from = if capability == Capability::ToArm { Level::Mim } else { Level::Arm };
-    let mapping = suite.engine.mapping(&case.module).filter(|_| case.is_conforming() && case.level == from)?;
+    let is_mapped = case.is_conforming() && case.level == from && suite.engine.hosts.maps_from(&case.module, from);
+    let mapping = suite.engine.mapping(&case.module).filter(|_| is_mapped)?;
     let examined = suite.engine.examine(&case.module, &case.schema, case.input.as_bytes()).ok()?;
     let mapped = match from {
         Level::Mim => mapping.arm_of(&examined.as_mim_of(&mapping)),

@@ -67,9 +67,11 @@ impl Readings {
         if let Some(&is_taken) = known().get(&key) {
             return Ok(is_taken);
         }
-        let module = suite.modules.iter().filter(|module| module.readings.contains(reading));
+        let has_reading = |part: &str| suite.modules.iter().any(|it| it.part == part && it.readings.contains(reading));
+        let of_module =
+            suite.cases().filter(|case| has_reading(&case.module) && !suite.excluded.contains_key(&case.id));
         let is_usable = |case: &&Case| case.level == reading.level && case.is_conforming() && suits(case, capability);
-        let mut cases: Vec<&Case> = module.flat_map(|module| &module.cases).filter(is_usable).collect();
+        let mut cases: Vec<&Case> = of_module.filter(is_usable).collect();
         cases.sort_by_key(|case| (case.readings.len(), case.input.len()));
         let mut is_taken = false;
         for case in cases.iter().filter(|case| case.readings.contains(reading)).take(PROBES) {

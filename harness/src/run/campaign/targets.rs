@@ -51,6 +51,7 @@ impl Target {
             let schemas = module.compile(&suite.engine.schemas).map_err(RunError::new)?;
             levels.extend(schemas.into_iter().map(|(level, schema)| (&module.part, level, schema)));
         }
+        levels.retain(|(part, level, _)| !suite.engine.hosts.is_homeless(part, *level));
         let all_schemas: Vec<_> = levels.iter().map(|(.., schema)| Arc::clone(schema)).collect();
         let mut targets = Vec::new();
         for (part, level, schema) in levels {
@@ -63,7 +64,7 @@ impl Target {
         }
         if targets.is_empty() {
             return Err(RunError::new(
-                "no selected module has a level that the claims cover; check --module and --level",
+                "no selected module has a level that the claims cover; check --module, --schema and --level",
             ));
         }
         Ok(targets)
@@ -94,8 +95,7 @@ impl Target {
     /// The file as the implementation gets it. `None` if the module's host has no place for it.
     pub fn case(&self, suite: &Suite, file: &Generated) -> Option<Case> {
         let case = Case::made_up(&self.module, self.level, &self.schema.name, file.text.clone(), file.violates.clone());
-        let _ = suite; // HOST
-        Some(case)
+        suite.engine.hosts.moved(&case).map_or(Some(case), Result::ok)
     }
 
     fn generate(&self, choices: &mut Unstructured, rest: &mut Unstructured) -> Option<Generated> {
@@ -127,7 +127,8 @@ pub(super) fn draw(targets: &[Target], seed: u64, draw: usize) -> Option<Drawn> 
 /// A saved input as a case of the first target that its FILE_SCHEMA names, or whose host it names.
 pub(super) fn case_of_file(suite: &Suite, targets: &[Target], bytes: &[u8]) -> Result<Case, String> {
     let entries = part21::read(bytes.to_vec()).map_err(|error| error.to_string())?.schema_names();
-    let governing = |target: &Target| target.schema.name;
+    let governing =
+        |target: &Target| suite.engine.hosts.schema(&target.module, target.level).unwrap_or(&target.schema).name;
     let is_named = |target: &&Target| entries.iter().any(|entry| Schemas::stem(entry) == *governing(target));
     // A mutant of the header may name no schema.
     let target = targets.iter().find(is_named).or(targets.first().filter(|_| entries.is_empty()));

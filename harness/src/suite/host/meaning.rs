@@ -14,13 +14,19 @@ use crate::suite::{Case, Level};
 const TOLERANCE: f64 = 1e-9;
 
 impl Hosts {
+    /// Whether a file of this level can be mapped. A mapping does not say what a host demands of its result.
+    pub(crate) fn maps_from(&self, part: &str, level: Level) -> bool {
+        self.schema(part, Level::Arm).is_none() && (level == Level::Mim || self.schema(part, Level::Mim).is_none())
+    }
+
     /// Why a moved case cannot be mapped to the other level.
     pub(crate) fn mapping_obstacle(&self, moved: &Case, mapping: Option<&Mapping>) -> Option<&'static str> {
-        match (self.schema(&moved.module, Level::Arm), self.schema(&moved.module, Level::Mim)) {
-            (None, Some(host)) if mapping.is_some_and(|it| keeps_its_meaning(moved, it, host) == Some(true)) => None,
-            (None, Some(_)) => Some("in the host, the file is not known to mean just what the case says in the ARM"),
-            _ => Some("a mapping is tested only from a host of the MIM to the module's own ARM"),
+        if !self.maps_from(&moved.module, moved.level) {
+            return Some("a mapping is tested only from a host of the MIM to the module's own ARM");
         }
+        let host = self.schema(&moved.module, moved.level);
+        let is_kept = mapping.zip(host).and_then(|(mapping, host)| keeps_its_meaning(moved, mapping, host));
+        (is_kept != Some(true)).then_some("the instances that the host demands change what the file means in the ARM")
     }
 }
 

@@ -55,6 +55,11 @@ impl Hosts {
         }
     }
 
+    /// Whether there are hosts, but none for this level of this module.
+    pub(crate) fn is_homeless(&self, part: &str, level: Level) -> bool {
+        matches!(self.placement(part, level), Some(Placement::Homeless(_)))
+    }
+
     /// The case as its host has it, or why it does not apply there. `None` if it stays as it is.
     pub(crate) fn moved(&self, case: &Case) -> Option<Result<Case, String>> {
         Some(match self.placement(&case.module, case.level)? {
