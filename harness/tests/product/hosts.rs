@@ -6,12 +6,12 @@ use crate::support::{Folder, SMALL_SUITE, failures};
 
 const PEG: &str = "ENTITY peg; name : STRING; width : REAL; WHERE wr1 : width > 0; END_ENTITY;";
 
-/// Has a rule of its own, and allows no wide peg.
+/// Has a rule of its own, and allows no peg named 'second'.
 fn add_host(folder: &Folder, file: &str, name: &str) {
     let own = format!(
         "ENTITY licence; holder : STRING; END_ENTITY;
          RULE licensed FOR (licence); WHERE wr1 : SIZEOF(QUERY(l <* licence | l.holder = '{name}')) > 0; END_RULE;
-         RULE narrow FOR (peg); WHERE wr1 : SIZEOF(QUERY(p <* peg | p.width > 1.5)) = 0; END_RULE;"
+         RULE no_second FOR (peg); WHERE wr1 : SIZEOF(QUERY(p <* peg | p.name = 'second')) = 0; END_RULE;"
     );
     folder.write(file, format!("SCHEMA {name};\n{PEG}\n{own}\nEND_SCHEMA;"));
 }
@@ -50,7 +50,7 @@ fn cases_are_moved_into_the_host_or_do_not_apply() {
     let verdicts: Vec<_> =
         cases.iter().map(|case| (case["id"].as_str().unwrap(), case["verdict"].as_str().unwrap())).collect();
     assert_eq!(verdicts, [("small/bad/mim", "pass"), ("small/one/mim", "pass"), ("small/two/mim", "not_applicable")]);
-    assert!(cases[2]["reason"].as_str().unwrap().contains("narrow.wr1"));
+    assert!(cases[2]["reason"].as_str().unwrap().contains("no_second.wr1"));
 
     let input = folder.read("out/inputs/small+one+mim.stp");
     assert!(input.contains("FILE_SCHEMA(('SHOP'))") && input.contains("=LICENCE('shop');"), "{input}");
