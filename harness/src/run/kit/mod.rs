@@ -99,6 +99,7 @@ fn write(folder: &Path, manifest: &Manifest, cases: &[&Case], levels: &[Level]) 
     }
     let levels: Vec<&str> = levels.iter().map(|level| level.as_str()).collect();
     let claims = Pics::CLAIMS_TEMPLATE.replace("levels = [\"mim\"]", &format!("levels = {levels:?}"));
+    let claims = claims.replace("part21-edition = 2", "part21-edition = 1");
     staged.create_folder("outputs")?;
     let mut instructions = include_str!("instructions.md").to_owned();
     if cases.iter().any(|case| case.origin == Origin::Derived) {
