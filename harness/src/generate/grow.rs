@@ -183,7 +183,7 @@ impl Workshop<'_> {
             }
             _ => None,
         };
-        let effort = Effort { tries: 1, ..Effort::BRIEF };
-        self.drive(&Subject { constraint, instance, place: None }, false, effort).then_some(())
+
+        self.drive(&Subject { constraint, instance, place: None }, false, Effort::BRIEF).then_some(())
     }
 }

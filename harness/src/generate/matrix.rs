@@ -80,7 +80,7 @@ impl Run<'_> {
     }
 
     /// The outsider takes the place of the value, or of its last member.
-    fn with_outsider(
+    pub(super) fn with_outsider(
         &mut self,
         population: &Population,
         owner: InstanceId,

@@ -17,6 +17,8 @@ mod repair;
 mod seek;
 pub(crate) mod shrink;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod workshop;
 
 use std::sync::Arc;

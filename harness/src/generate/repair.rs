@@ -7,8 +7,6 @@ use crate::express::{DefinedTypeId, Domain, Schema, Type};
 use crate::population::{InstanceId, Value};
 use crate::validate::{Constraint, Violation, check_with};
 
-/// How often one constraint is mended for one instance, before that instance is given up.
-const MEND_LIMIT: usize = 3;
 /// In how many of its last rounds a repair only takes instances away.
 const PRUNING_ROUNDS: usize = 2;
 /// How many values a blind edit tries.
@@ -23,6 +21,8 @@ const ADDITION_LIMIT: usize = 160;
 pub(super) struct Effort {
     /// Checks of the whole population.
     pub rounds: usize,
+    /// How often one fault is mended, before its instance is given up.
+    pub mends: usize,
     /// Fresh starts for one fault.
     pub tries: usize,
     /// Edits in one try.
@@ -37,8 +37,10 @@ pub(super) struct Effort {
 
 impl Effort {
     /// For instances that can as well be left out.
-    pub const BRIEF: Effort = Effort { rounds: 10, tries: 2, steps: 12, blind_steps: 1, edits: 40, replaces: false };
-    pub const FULL: Effort = Effort { rounds: 16, tries: 4, steps: 40, blind_steps: 3, edits: 400, replaces: true };
+    pub const BRIEF: Effort =
+        Effort { rounds: 8, mends: 2, tries: 1, steps: 12, blind_steps: 1, edits: 20, replaces: false };
+    pub const FULL: Effort =
+        Effort { rounds: 16, mends: 3, tries: 4, steps: 40, blind_steps: 3, edits: 400, replaces: true };
 }
 
 /// A constraint that is broken or cannot be evaluated.
@@ -87,7 +89,7 @@ impl Workshop<'_> {
                 let earlier_mends = mended.iter().filter(|&&key| key == fault.key()).count();
                 mended.push(fault.key());
                 let has_budget = self.edits < edit_limit && self.population.len() < size_limit;
-                let is_hopeful = has_budget && earlier_mends < MEND_LIMIT && round + PRUNING_ROUNDS < effort.rounds;
+                let is_hopeful = has_budget && earlier_mends < effort.mends && round + PRUNING_ROUNDS < effort.rounds;
                 let replaces = is_hopeful && effort.replaces;
                 if (is_hopeful && self.mend(fault, effort))
                     || fault.subject.instance.is_some_and(|id| self.give_up(id, replaces, has_budget))

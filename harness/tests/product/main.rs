@@ -7,6 +7,7 @@ mod coverage;
 mod derive;
 mod exchange_files;
 mod fuzz;
+mod generate;
 mod guides;
 mod hosts;
 mod kit;

@@ -1,8 +1,8 @@
 //! Values that do not have the type of their attribute.
 
-use crate::express::{AggregateKind, Domain, Schema, Slot, Type};
+use crate::express::{AggregateKind, Domain, EntityId, Schema, Slot, Type};
 use crate::generate::dice::Dice;
-use crate::generate::survey::holds;
+use crate::generate::survey::{Survey, holds};
 use crate::generate::workshop::Site;
 use crate::part21::draft::{Draft, Record, Value};
 use crate::population::{InstanceId, Population};
@@ -22,12 +22,10 @@ pub(super) fn damaged(population: &Population, id: InstanceId, slot: usize, dice
         false => vec![Value::Derived],
     };
     wrong.extend((!site.is_optional).then_some(Value::Unset));
-    // An instance that only a redeclaration excludes tests more than one that nothing would take.
-    let original = Slot { declarations: vec![site.attribute], is_derived: false, ..layout.slots[slot] };
-    let mut strangers: Vec<_> =
-        population.ids().filter(|&it| !holds(schema, &layout.slots[slot], population.layout(it))).collect();
-    strangers.sort_by_key(|&it| !holds(schema, &original, population.layout(it)));
-    let stranger = strangers.first().map(|&it| population[it].name);
+    let stranger = population
+        .ids()
+        .find(|&it| !holds(schema, &layout.slots[slot], population.layout(it)))
+        .map(|it| population[it].name);
     wrong_values(schema, &site, &value, stranger, &mut wrong);
     let with_value = |value: &Value| {
         let mut draft = draft.clone();
@@ -35,6 +33,14 @@ pub(super) fn damaged(population: &Population, id: InstanceId, slot: usize, dice
         Some(draft)
     };
     dice.rotation(&wrong).filter_map(with_value).collect()
+}
+
+/// The entities that a slot's original declaration takes, and a redeclaration does not.
+pub(super) fn excluded_entities(schema: &Schema, slot: &Slot) -> Vec<EntityId> {
+    let original = Slot { declarations: vec![slot.attribute], ..*slot };
+    let is_excluded = |layout| holds(schema, &original, layout) && !holds(schema, slot, layout);
+    let shapes = Survey::of(schema).shapes.iter().filter(|shape| is_excluded(&schema[shape.layout]));
+    shapes.map(|shape| shape.entity).collect()
 }
 
 /// Where a record has the value of a slot.

@@ -120,7 +120,12 @@ impl Run<'_> {
         let site =
             reached.subject.and_then(|id| Some((id, population.layout(id).slot_of(schema[attribute].original)?)));
         let (id, slot) = site.ok_or_else(|| GenerateError::blocked(schema, None))?;
-        let drafts = attributes::damaged(&population, id, slot, &mut self.dice);
+        let mut drafts = attributes::damaged(&population, id, slot, &mut self.dice);
+        // Only an instance that the first declaration takes can break a redeclaration alone.
+        let excluded = attributes::excluded_entities(schema, &population.layout(id).slots[slot]);
+        let outsider =
+            self.dice.pick(&excluded).and_then(|&entity| self.with_outsider(&population, id, attribute, entity));
+        drafts.splice(..0, outsider);
         let mut made = drafts.into_iter().map(|draft| self.write(draft)?.expecting(&expected));
         made.find(Result::is_ok).unwrap_or_else(|| {
             let is_stored = stored_slot(schema, population[id].layout, attribute).is_some();

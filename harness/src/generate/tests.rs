@@ -1,0 +1,145 @@
+use std::sync::Arc;
+
+use arbitrary::Unstructured;
+
+use super::*;
+use crate::express::NamedType;
+use crate::validate::{ValidateOptions, constraints, validate_population};
+
+/// Each rule needs another kind of repair, and none holds by luck.
+const WORKSHOP: &str = "
+SCHEMA workshop;
+TYPE percent = INTEGER; WHERE high : {90 < SELF <= 100}; END_TYPE;
+TYPE finish = ENUMERATION OF (raw, ground, lapped, plated, painted); END_TYPE;
+TYPE subject = SELECT (tool, job, percent); END_TYPE;
+ENTITY tool;
+  code : STRING; width : REAL; depth : REAL; spare : OPTIONAL tool;
+DERIVE area : REAL := width * depth;
+INVERSE slots : SET [1:2] OF rack FOR tools;
+UNIQUE one : code;
+WHERE shaped : area = 4096.0; coded : code LIKE 'T##*';
+END_ENTITY;
+ENTITY drill SUBTYPE OF (tool); END_ENTITY;
+ENTITY rack; tools : SET [1:?] OF tool; END_ENTITY;
+ENTITY job;
+  kind : STRING; surface : finish; yield : percent; used : LIST OF tool;
+WHERE
+  drilled : SIZEOF(QUERY(it <* used | 'WORKSHOP.DRILL' IN TYPEOF(it))) >= 2;
+  smooth : roughness(surface) = 1;
+END_ENTITY;
+ENTITY tag; name : STRING; about : subject; END_ENTITY;
+ENTITY never; size : INTEGER; WHERE odd : (size > 2) AND (size < 3); END_ENTITY;
+FUNCTION roughness (surface : finish) : INTEGER;
+  CASE surface OF lapped : RETURN (1); OTHERWISE : RETURN (9); END_CASE;
+END_FUNCTION;
+FUNCTION tags_of (owner : job) : SET OF STRING;
+  LOCAL found : BAG OF tag := USEDIN(owner, 'WORKSHOP.TAG.ABOUT'); names : SET OF STRING := []; END_LOCAL;
+  REPEAT at := 1 TO SIZEOF(found); names := names + found[at].name; END_REPEAT;
+  RETURN (names);
+END_FUNCTION;
+RULE rush_is_signed FOR (job);
+WHERE wr1 : SIZEOF(QUERY(it <* job | (it.kind = 'rush') AND NOT ('signed' IN tags_of(it)))) = 0;
+END_RULE;
+END_SCHEMA;";
+
+fn workshop() -> Arc<Schema> {
+    Schema::from_text(WORKSHOP)
+}
+
+fn with_seed<T>(seed: u64, make: impl FnOnce(&mut Unstructured<'_>) -> T) -> T {
+    make(&mut Unstructured::new(&seed_bytes(seed)))
+}
+
+fn constraint(schema: &Schema, name: &str) -> Constraint {
+    constraints(schema).into_iter().find(|it| it.name(schema).as_deref() == Some(name)).unwrap()
+}
+
+#[test]
+fn nearly_every_attempt_conforms_and_has_about_the_size() {
+    for name in
+        ["external_properties_mim", "condition_characterized_arm", "item_definition_structure_mim", "altered_part_arm"]
+    {
+        let generator = Generator::new(&Schemas::bundled(), name).unwrap().size(30);
+        let files = (0..20).filter_map(|seed| with_seed(seed, |choices| generator.conforming(choices)).ok());
+        let usable = files.filter(|file| (20..=45).contains(&file.instances())).count();
+        assert!(usable >= 18, "{name}: {usable} of 20");
+    }
+}
+
+#[test]
+fn no_bytes_and_constant_bytes_still_give_a_file() {
+    for bytes in [&[][..], &[0; 9000], &[255; 9000]] {
+        let file = Generator::of(workshop()).conforming(&mut Unstructured::new(bytes)).unwrap();
+        assert!(file.violates.is_empty() && file.instances() > 0);
+    }
+}
+
+#[test]
+fn rules_are_repaired_from_their_text() {
+    let schema = workshop();
+    let text = example(&schema, Goal::Entity(schema.entity_named("job").unwrap())).unwrap().text;
+    assert!(text.contains(".LAPPED.") && text.matches("=DRILL('T").count() >= 2 && text.contains("=RACK("), "{text}");
+}
+
+#[test]
+fn a_kept_rule_has_its_condition_and_what_it_requires() {
+    let schema = workshop();
+    let text = example(&schema, Goal::Kept(constraint(&schema, "rush_is_signed.wr1"))).unwrap().text;
+    assert!(text.contains("=JOB('rush'") && text.contains("=TAG('signed'"), "{text}");
+}
+
+#[test]
+fn each_constraint_is_broken_alone() {
+    let schema = workshop();
+    for name in constraint_names(&schema).into_iter().filter(|name| name != "never.size") {
+        let mutant = with_seed(1, |choices| Generator::of(Arc::clone(&schema)).violating(&name, choices));
+        assert_eq!(mutant.unwrap_or_else(|error| panic!("{name}: {error}")).violates, [name]);
+    }
+}
+
+#[test]
+fn constraints_that_are_tied_are_both_listed() {
+    let schema =
+        Schema::from_text("SCHEMA s; ENTITY e; n : INTEGER; WHERE a : n > 0; b : n > 5; END_ENTITY; END_SCHEMA;");
+    let violates = |name| example(&schema, Goal::Broken(constraint(&schema, name))).unwrap().violates;
+    assert_eq!(violates("e.a"), ["e.a", "e.b"]);
+    assert_eq!(violates("e.b"), ["e.b"]);
+}
+
+#[test]
+fn an_entity_that_cannot_conform_gets_the_rule_as_its_reason() {
+    let error = with_seed(0, |choices| Generator::of(workshop()).with_entity("never", choices)).unwrap_err();
+    assert!(matches!(&error, GenerateError::NotFound(reason) if reason.contains("never.odd")), "{error}");
+}
+
+#[test]
+fn goals_about_attributes_are_met() {
+    let schema = workshop();
+    let [tool, tag, job] = ["tool", "tag", "job"].map(|name| schema.entity_named(name).unwrap());
+    let [spare, about] =
+        [(tool, "spare"), (tag, "about")].map(|(entity, name)| schema.attribute_of(entity, name.into()).unwrap());
+    let values = |goal, entity, attribute| {
+        let population = example(&schema, goal).unwrap().population;
+        let shown = |id| population.show(population.value(id, attribute).unwrap());
+        population.instances_of(entity).into_iter().map(shown).collect::<Vec<_>>().join(" ")
+    };
+    assert!(values(Goal::Present(tool, spare), tool, spare).contains('#'));
+    assert_eq!(values(Goal::Absent(tool, spare), tool, spare), "?");
+    assert!(values(Goal::Member(tag, about, NamedType::Entity(job)), tag, about).contains("(job)"));
+}
+
+#[test]
+fn completing_only_adds() {
+    let given = Population::from_data(workshop(), "#7=DRILL('T01',64.,64.,$); #9=DRILL('T02',1.,1.,$);");
+    assert!(complete(&given, &[""; 0]).is_err());
+    let whole = complete(&given, &["tool.shaped"]).unwrap();
+    assert_eq!(whole.to_draft().records[..2], given.to_draft().records);
+    let findings = validate_population(&whole, &ValidateOptions::default()).findings;
+    assert_eq!(findings.iter().map(|it| (it.name(), it.instance)).collect::<Vec<_>>(), [("tool.shaped", Some(9))]);
+}
+
+#[test]
+fn mandatory_cycles_are_closed() {
+    let schema = Schema::from_text("SCHEMA s; ENTITY node; left, right : node; END_ENTITY; END_SCHEMA;");
+    assert!(example(&schema, Goal::Entity(schema.entity_named("node").unwrap())).unwrap().instances() < 40);
+}
