@@ -45,7 +45,14 @@ def main() -> int:
     compile_rules_once()
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.keep or Path(scratch)
-        command = [arguments.program, "generate", "--schema", arguments.schema, "--count", str(arguments.count)]
+        command = [
+            arguments.program.resolve(),
+            "generate",
+            "--schema",
+            arguments.schema,
+            "--count",
+            str(arguments.count),
+        ]
         # Its reader refuses many legal spellings, which would hide what it makes of the rules.
         command.append("--plain")
         conforming = generate([*command, "--size", "20"], folder / "conforming")
@@ -96,7 +103,7 @@ def complaints(path: Path) -> set[str]:
     log = Log()
     try:
         validate.validate(str(path), log, express_rules=True)
-    except Exception as error:  # It raises many types, and each is a refusal of the file.
+    except Exception as error:  # noqa: BLE001 - it raises many types, and each is a refusal of the file
         return {f"with {type(error).__name__}"}
     return log.complaints
 
@@ -136,7 +143,7 @@ def compile_rules_once() -> None:
 
     def define(code: CodeType, scope: dict[str, Any]) -> None:
         if not rules:
-            exec(code, rules)
+            exec(code, rules)  # noqa: S102 - its own rules, which it would run itself
         scope.update(rules)
 
     rule_executor.ast = SimpleNamespace(parse=lambda source: ast.parse("" if rules else source))

@@ -4,16 +4,17 @@ use super::file::sorted_names;
 use super::repair::Effort;
 use super::workshop::{Edit, Place, Workshop};
 use super::{GenerateError, Generated, Mix, Run, grow};
+use crate::express::{AttributeId, Slot};
 use crate::mapping::Mapping;
-use crate::population::Population;
-use crate::validate::FindingKind;
+use crate::population::{InstanceId, Population, Value};
+use crate::validate::{Finding, FindingKind};
 
 /// About how many MIM instances an ARM object takes.
 const INSTANCES_PER_OBJECT: usize = 3;
 /// The most ARM objects in one file. The rest of a larger file is made at the MIM level.
 const OBJECT_LIMIT: usize = 80;
-/// How often the objects that have no MIM form are taken out.
-const PRUNINGS: usize = 3;
+/// How often an ARM population is mapped. After the first time, an object with no MIM form is taken out.
+const ROUNDS: usize = 4;
 /// How many edits of one population are tried for a mapping fault.
 const DAMAGE_TRIES: usize = 24;
 
@@ -28,12 +29,41 @@ pub(super) fn paths(mapping: &Mapping, mim: &Population) -> Vec<(String, bool)> 
     paths
 }
 
+impl Workshop<'_> {
+    /// Leaves out the value that has no MIM form, or else takes one that a path demands of an attribute with the same name.
+    fn adapt(
+        &mut self,
+        id: InstanceId,
+        finding: &Finding,
+        mapping: &Mapping,
+        constants: &[(AttributeId, Value)],
+    ) -> Option<()> {
+        let schema = self.schema;
+        let slots = || schema[self.population[id].layout].slots.iter().enumerate().filter(|(_, slot)| !slot.is_derived);
+        let is_blamed = |slot: &Slot| finding.rule.as_deref() == Some(schema.attribute_path(slot.attribute).as_str());
+        let mut values: Vec<_> = slots()
+            .filter(|(_, slot)| slot.optional && is_blamed(slot))
+            .map(|(at, _)| (at, Value::Indeterminate))
+            .collect();
+        if values.is_empty() {
+            for (at, slot) in slots() {
+                let namesakes = constants.iter().filter(|(it, _)| mapping.mim[*it].name == schema[slot.attribute].name);
+                values.extend(namesakes.map(|(_, value)| (at, value.clone())));
+            }
+        }
+        let (slot, value) = self.dice.pick(&values)?;
+        let place = Place::new(id, *slot);
+        let value = self.fitted(&self.site(&place)?, value, value.tag())?;
+        self.apply(&Edit::Set(place, value))
+    }
+}
+
 impl Run<'_> {
     /// A conforming MIM population of at most about `size` instances, which reads as a conforming ARM one.
     pub(super) fn through_arm(&mut self, mapping: &Mapping, size: usize) -> Option<Population> {
         let objects = (size / INSTANCES_PER_OBJECT).clamp(1, OBJECT_LIMIT);
         let mut arm = grow::populate(&mapping.arm, &mut self.dice, self.mix, objects).ok()?;
-        for _ in 0..PRUNINGS {
+        for round in 0..ROUNDS {
             let mapped = mapping.mim_of(&arm);
             if mapped.findings.is_empty() {
                 return Some(mapped.population)
@@ -41,8 +71,13 @@ impl Run<'_> {
             }
             let mut shop = Workshop::new(&mapping.arm, &mut self.dice, Mix::lean());
             shop.adopt(arm.instances().iter().cloned());
-            for id in arm.ids().filter(|&id| mapped.findings.iter().any(|it| it.instance == Some(arm[id].name))) {
-                shop.discard(id, false)?;
+            let constants = if round == 0 { mapping.constants() } else { Vec::new() };
+            for finding in &mapped.findings {
+                let id = arm.ids().find(|&id| finding.instance == Some(arm[id].name))?;
+                let is_adapted = round == 0 && shop.adapt(id, finding, mapping, &constants).is_some();
+                if !is_adapted {
+                    shop.discard(id, false)?;
+                }
             }
             shop.settle(Effort::BRIEF, None, &|_| false).filter(|it| it.unmended.is_empty())?;
             arm = shop.finished();

@@ -32,6 +32,7 @@ pub(crate) use model::Clause;
 pub(crate) use read::Coverage;
 
 use crate::express::{AttributeId, EntityId, NamedType, Schema, SchemaError, Schemas};
+use crate::population::Value;
 use model::{AttributeMapping, Carrier, EntityMapping, Filler, KnownSubtype, Practice, Route, Shared, TreeView};
 
 /// The mapping of one application module (its clause 5.1), with those of the modules that it imports.
@@ -120,12 +121,23 @@ impl Mapping {
 
     /// Whether a MIM element, or a path that is read or written, names this very entity.
     pub(crate) fn mentions(&self, entity: EntityId) -> bool {
+        self.paths().any(|path| model::mentions(path, entity))
+    }
+
+    /// Each value that a path compares a MIM attribute with.
+    pub(crate) fn constants(&self) -> Vec<(AttributeId, Value)> {
+        let mut constants = Vec::new();
+        self.paths().for_each(|path| model::add_constants(path, &mut constants));
+        constants
+    }
+
+    fn paths(&self) -> impl Iterator<Item = &model::Path> {
         let of_entities = self.entities.iter().flat_map(|it| [&it.path, &it.read, &it.write, &it.plain]).flatten();
         let of_attributes = self.attributes.iter().flat_map(|it| {
             let route = if let Route::Path(path) = &it.route { Some(path) } else { None };
             [route, it.read.as_ref(), it.write.as_ref()]
         });
-        of_entities.chain(of_attributes.flatten()).any(|path| model::mentions(path, entity))
+        of_entities.chain(of_attributes.flatten())
     }
 
     /// Whether `clauses[clause]` says that its attribute has no place in the MIM.

@@ -242,3 +242,18 @@ pub(super) fn has_meeting(steps: &[Step]) -> bool {
         other => matches!(other, Step::Meet(_)),
     })
 }
+
+/// Adds each value that the steps compare an attribute with.
+pub(super) fn add_constants(steps: &[Step], constants: &mut Vec<(AttributeId, Value)>) {
+    let mut attribute = None;
+    for step in steps {
+        match step {
+            Step::Get(link) => attribute = Some(link.attribute),
+            Step::Equals(value) => constants.extend(attribute.map(|attribute| (attribute, value.clone()))),
+            Step::Holds(path) | Step::Repeat(path) => add_constants(path, constants),
+            Step::Meet(branches) => branches.iter().for_each(|branch| add_constants(branch, constants)),
+            Step::Either(branches) => branches.iter().for_each(|branch| add_constants(&branch.path, constants)),
+            _ => {}
+        }
+    }
+}

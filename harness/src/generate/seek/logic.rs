@@ -4,6 +4,7 @@ use super::frame::Term;
 use super::{Demand, Seeker};
 use crate::express::BinaryOperator::{self, *};
 use crate::express::{AggregateKind, ExpressionKind, Logical, UnaryOperator};
+use crate::generate::dice::scramble;
 use crate::generate::workshop::{Edit, is_same};
 use crate::population::{Aggregate, Value};
 
@@ -22,7 +23,7 @@ impl<'a> Seeker<'a> {
             }
             ExpressionKind::Binary(In, left, right) => self.membership(&term.at(left), &term.at(right), truth),
             ExpressionKind::Binary(Like, text, pattern) if truth => {
-                let sample = matching(self.value(&term.at(pattern)).as_str()?);
+                let sample = matching(self.value(&term.at(pattern)).as_str()?, self.course.salt);
                 self.seek(&term.at(text), &Demand::Compare(Equal, Value::string(sample)))
             }
             ExpressionKind::Binary(Like, ..) => self.change_operand(term),
@@ -181,16 +182,18 @@ pub(super) fn mirrored(operator: BinaryOperator) -> BinaryOperator {
     }
 }
 
-/// A string that a pattern of LIKE matches (ISO 10303-11, 12.2.5).
-fn matching(pattern: &str) -> String {
+/// A string that a pattern of LIKE matches (ISO 10303-11, 12.2.5). It varies with `salt`, as UNIQUE may need.
+fn matching(pattern: &str, mut salt: u64) -> String {
     let (mut signs, mut text) = (pattern.chars(), String::new());
     while let Some(sign) = signs.next() {
+        salt = scramble(salt);
+        let from = |first: u8, count: u64| Some(char::from(first + (salt % count) as u8));
         text.extend(match sign {
             '\\' => signs.next(),
             '!' => signs.next().map(|excluded| if excluded == '_' { '-' } else { '_' }),
-            '#' => Some('1'),
-            '^' => Some('A'),
-            '@' | '?' | '*' | '&' | '$' => Some('a'),
+            '#' => from(b'0', 10),
+            '^' => from(b'A', 26),
+            '@' | '?' | '*' | '&' | '$' => from(b'a', 26),
             literal => Some(literal),
         });
     }
