@@ -88,11 +88,11 @@ fn summarize(level: &str, target: usize, outcomes: &[Outcome]) -> bool {
     let of_level = || outcomes.iter().filter(|outcome| outcome.level == level);
     let sum = |field: &str| of_level().map(|outcome| outcome.count(field)).sum::<u64>();
     let suites = of_level().filter(|outcome| outcome.why_no_suite().is_none()).count();
-    let imported = of_level().filter(|it| it.count("covered") == 0 && it.count("derived_cases") > 0).count();
+    let own = of_level().filter(|outcome| outcome.count("covered") > 0).count();
     let (covered, total, possible) = (sum("covered"), sum("total"), sum("total") - sum("ruled_out"));
     let share = |whole: u64| covered as f64 / whole.max(1) as f64;
     println!(
-        "{level}: a suite for {suites} of {} (target {target}), and {imported} more have cases only for what they import; \
+        "{level}: a suite for {suites} of {} (target {target}), of which {own} cover a purpose of their own; \
          {} cases cover {covered} of the {possible} purposes that can be met ({:.1}%, target {:.0}%), or {:.1}% of all {total}",
         of_level().count(),
         sum("derived_cases"),
@@ -116,8 +116,10 @@ impl Outcome {
     fn why_no_suite(&self) -> Option<String> {
         match &self.coverage {
             Err(error) => Some(error.clone()),
-            Ok(_) if self.count("covered") > 0 => None,
-            Ok(_) if self.count("total") == 0 => Some("it declares nothing that gives a purpose".to_owned()),
+            Ok(_) if self.count("derived_cases") > 0 => None,
+            Ok(_) if self.count("total") == 0 => {
+                Some("it has no purpose, and imports nothing that can have an instance".to_owned())
+            }
             Ok(coverage) => Some(format!("no purpose is met; for one, {}", coverage["purposes"][0]["gap"]["reason"])),
         }
     }

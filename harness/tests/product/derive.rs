@@ -68,6 +68,17 @@ fn a_case_is_rich_enough_to_show_a_loss() {
 }
 
 #[test]
+fn a_module_that_waits_for_an_extension_still_gets_a_suite() {
+    let folder = pegs();
+    let declarations = "TYPE tagged = EXTENSIBLE SELECT; END_TYPE; ENTITY tag; item : tagged; END_ENTITY;";
+    folder.write("tags/arm.exp", format!("SCHEMA tags_arm; USE FROM pegs_arm; {declarations} END_SCHEMA;"));
+    let listed = ids(&folder, &["--module", "tags", "--schema", "pegs"]);
+    for name in ["entity/tag/impossible", "imported/board"] {
+        assert!(listed.contains(&format!("tags/derived/{name}/arm")), "{name}: {listed:?}");
+    }
+}
+
+#[test]
 fn every_report_says_that_the_cases_are_derived() {
     let folder = pegs();
     assert!(folder.run(&["run", "--module", "pegs", "--out", "out"]).expect_status(0).stdout.contains(CAVEAT));

@@ -1,4 +1,4 @@
-//! What a suite needs beyond its purposes: imported entities, awkward values, other spellings, and faults of structure.
+//! What a suite needs beyond its purposes: awkward values, other spellings, and faults of structure.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -9,11 +9,9 @@ use rayon::prelude::*;
 use super::edits::edits;
 use super::values::is_filler;
 use super::{Deriver, Example};
-use crate::express::{EntityId, Interface, UnitId};
-use crate::generate::{Generated, Generator, Mix, explicit_attributes, quick_example, seed_bytes};
+use crate::generate::{Generated, Generator, Mix, explicit_attributes, seed_bytes};
 use crate::part21::draft::{Draft, Value};
-use crate::suite::{Case, Demand, Purpose, constraints};
-use crate::validate::Constraint;
+use crate::suite::Case;
 
 /// How many cases are tried as the base of a variation, and how many seeds for a random file.
 const TRIES: usize = 6;
@@ -77,40 +75,6 @@ const FAULTS: [(&str, &str); 4] = [
 ];
 
 impl Deriver<'_> {
-    /// Most of a MIM is what it USEs from the resources, which are no module and so have no suite of their own.
-    pub(super) fn imported_examples(&self) -> Vec<Example> {
-        let schema = &**self.schema;
-        let is_adopted = |entity: EntityId| {
-            let unit = schema[entity].location.unit;
-            let is_module = ["_arm", "_mim"].into_iter().any(|level| schema[unit].name.ends_with(level));
-            schema[entity].interface == Interface::Used
-                && !is_module
-                && schema[UnitId::GOVERNING].imports.contains(&unit)
-        };
-        let purpose = |name: String, text, demand| Purpose { id: name, level: self.level, clause: None, text, demand };
-        let entities = schema.entity_ids().filter(|&entity| is_adopted(entity)).map(|entity| {
-            let name = schema[entity].name;
-            purpose(format!("imported/{name}"), format!("{name} has an instance"), Demand::Instance(entity))
-        });
-        let meet_each = |purposes: Vec<Purpose>| -> Vec<Example> {
-            purposes.par_iter().with_max_len(1).filter_map(|purpose| self.meet(purpose, quick_example).ok()).collect()
-        };
-        let mut examples = meet_each(entities.collect());
-        let rules = constraints(schema).into_iter().filter_map(|constraint| {
-            let owner = match constraint {
-                Constraint::EntityWhere(owner, _) | Constraint::Unique(owner, _) => owner,
-                Constraint::Inverse(attribute) => schema[attribute].owner,
-                _ => return None,
-            };
-            let name = self.has_example("imported", owner, &examples).then(|| constraint.name(schema))??;
-            let demand = Demand::Rule { constraint, kept: false };
-            Some(purpose(format!("imported/{name}/broken"), format!("{name} is broken"), demand))
-        });
-        let mutants = meet_each(rules.collect());
-        examples.extend(mutants);
-        examples
-    }
-
     pub(super) fn general_cases(&self, examples: &[Example]) -> Vec<Case> {
         let bases: Vec<&Example> = examples.iter().filter(|example| example.case.is_conforming()).collect();
         let by_size = |base: &&&Example| (Reverse(base.draft.records.len().min(ENOUGH)), base.case.input.len());

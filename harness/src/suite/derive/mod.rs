@@ -1,11 +1,12 @@
 //! Cases for the test purposes that no written case covers. Their expectations are this crate's own findings.
 //!
 //! `goals` asks the generator for a file that meets a purpose, and `values` makes it rich enough to show a loss.
-//! `general` adds what no purpose asks for, and `mapped` the cases of a mapping. `docs/derived-suites.md` has the method.
+//! `imported` and `general` add what no purpose asks for, and `mapped` the cases of a mapping.
 
 mod edits;
 mod general;
 mod goals;
+mod imported;
 mod mapped;
 mod values;
 
@@ -105,7 +106,14 @@ impl Deriver<'_> {
         examples.extend(self.meet_each(&others, &mut harvest));
         // A written suite is its author's choice of what else to test.
         if self.module.cases.iter().all(|case| case.level != self.level || case.origin == Origin::Derived) {
-            examples.extend(self.imported_examples());
+            let imported = self.imported_examples(&examples);
+            examples.extend(imported);
+            general.extend(entities.iter().filter_map(|purpose| {
+                match (&purpose.demand, harvest.gaps.get(&purpose.id)) {
+                    (Demand::Instance(entity), Some(gap)) if gap.is_ruled_out => self.impossible_instance(*entity),
+                    _ => None,
+                }
+            }));
             general.extend(self.general_cases(&examples));
         }
         self.meet_mapping_purposes(&mapped, &examples, &mut harvest);

@@ -1,0 +1,93 @@
+//! Cases for what a schema imports, and for those of its entities that only another module can complete.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::{Deriver, Example};
+use crate::express::{Domain, EntityId, Interface, Slot, Type, UnitId};
+use crate::generate::quick_example;
+use crate::part21;
+use crate::part21::draft::{Draft, Header, Part, Record, Value};
+use crate::suite::{Case, Demand, Purpose, constraints};
+use crate::validate::{Constraint, ValidateOptions, validate_document};
+
+/// How many entities of other modules are tried for a schema that has nothing else to show.
+const BORROWED_LIMIT: usize = 12;
+
+impl Deriver<'_> {
+    /// Most of a MIM is what it USEs from the resources, which are no module and so have no suite of their own.
+    ///
+    /// A schema that is left without a conforming case borrows entities from the modules that it USEs.
+    pub(super) fn imported_examples(&self, own: &[Example]) -> Vec<Example> {
+        let schema = &**self.schema;
+        let unit = |entity: EntityId| schema[entity].location.unit;
+        let is_near = |entity| schema[UnitId::GOVERNING].imports.contains(&unit(entity));
+        let is_of_module =
+            |entity| ["_arm", "_mim"].into_iter().any(|level| schema[unit(entity)].name.ends_with(level));
+        let used = schema.entity_ids().filter(|&entity| schema[entity].interface == Interface::Used);
+        let (adopted, mut others): (Vec<_>, Vec<_>) = used.partition(|&it| is_near(it) && !is_of_module(it));
+        let mut examples = self.instances_of(&adopted);
+        let mutants = self.broken_rules_of(&examples);
+        if !own.iter().chain(&examples).any(|example| example.case.is_conforming()) {
+            others.sort_by_key(|&entity| !is_near(entity));
+            others.truncate(BORROWED_LIMIT);
+            examples = self.instances_of(&others);
+        }
+        examples.extend(mutants);
+        examples
+    }
+
+    fn instances_of(&self, entities: &[EntityId]) -> Vec<Example> {
+        let example = |&entity: &EntityId| {
+            let name = self.schema[entity].name;
+            self.imported(&name, format!("{name} has an instance"), Demand::Instance(entity))
+        };
+        entities.par_iter().filter_map(example).collect()
+    }
+
+    fn broken_rules_of(&self, examples: &[Example]) -> Vec<Example> {
+        let mutant = |constraint: Constraint| {
+            let owner = match constraint {
+                Constraint::EntityWhere(owner, _) | Constraint::Unique(owner, _) => owner,
+                Constraint::Inverse(attribute) => self.schema[attribute].owner,
+                _ => return None,
+            };
+            let name = constraint.name(self.schema).filter(|_| self.has_example("imported", owner, examples))?;
+            self.imported(
+                &format!("{name}/broken"),
+                format!("{name} is broken"),
+                Demand::Rule { constraint, kept: false },
+            )
+        };
+        constraints(self.schema).into_par_iter().filter_map(mutant).collect()
+    }
+
+    fn imported(&self, name: &str, text: String, demand: Demand) -> Option<Example> {
+        let purpose = Purpose { id: format!("imported/{name}"), level: self.level, clause: None, text, demand };
+        self.meet(&purpose, quick_example).ok()
+    }
+
+    /// An instance of an entity that can have none here, as when it needs a member of a SELECT that nothing extends.
+    pub(super) fn impossible_instance(&self, entity: EntityId) -> Option<Case> {
+        let schema = &**self.schema;
+        let value = |slot: &Slot| match schema.domain(&schema[slot.attribute].value_type) {
+            _ if slot.is_derived => Value::Derived,
+            Domain::Plain(Type::String(_)) => Value::String(schema[slot.attribute].name.to_string()),
+            _ => Value::Unset,
+        };
+        let values = schema[schema.layout(&[entity])].slots.iter().map(value).collect();
+        let parts = vec![Part { keyword: schema[entity].exchange_name.to_ascii_uppercase(), values }];
+        let input =
+            Draft { header: Header::new(schema.name), records: vec![Record { name: 1, parts, complex: false }] }
+                .write();
+        let document = part21::read(input.clone().into_bytes()).ok()?;
+        let (validation, _) = validate_document(&document, Arc::clone(self.schema), &ValidateOptions::default());
+        let violates: BTreeSet<String> = validation.findings.iter().map(|it| it.name().to_owned()).collect();
+        let name = schema[entity].name;
+        let purpose = format!("{name} has an instance, though this schema allows none.");
+        let case = self.case(&format!("entity/{name}/impossible"), purpose, input, violates.into_iter().collect());
+        (!case.is_conforming() && self.holds(&case, None)).then_some(case)
+    }
+}
