@@ -62,8 +62,9 @@ impl Suite {
     /// Why a test applies to no implementation.
     pub(super) fn exclusion(&self, case: &Case, capability: Capability) -> Option<String> {
         if capability.is_mapping() && self.moved.contains_key(&case.id) {
+            let written = self.modules.iter().flat_map(|module| &module.cases).find(|it| it.id == case.id)?;
             let mapping = self.engine.mapping(&case.module);
-            return self.engine.hosts.mapping_obstacle(case, mapping.as_deref()).map(str::to_owned);
+            return self.engine.hosts.mapping_obstacle(written, case, mapping.as_deref()).map(str::to_owned);
         }
         self.excluded.get(&case.id).cloned()
     }

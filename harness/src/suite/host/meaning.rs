@@ -20,22 +20,27 @@ impl Hosts {
     }
 
     /// Why a moved case cannot be mapped to the other level.
-    pub(crate) fn mapping_obstacle(&self, moved: &Case, mapping: Option<&Mapping>) -> Option<&'static str> {
+    pub(crate) fn mapping_obstacle(
+        &self,
+        written: &Case,
+        moved: &Case,
+        mapping: Option<&Mapping>,
+    ) -> Option<&'static str> {
         if !self.maps_from(&moved.module, moved.level) {
             return Some("a mapping is tested only from a host of the MIM to the module's own ARM");
         }
         let host = self.schema(&moved.module, moved.level);
-        let is_kept = mapping.zip(host).and_then(|(mapping, host)| keeps_its_meaning(moved, mapping, host));
+        let is_kept = mapping.zip(host).and_then(|(mapping, host)| keeps_its_meaning(written, moved, mapping, host));
         (is_kept != Some(true)).then_some("the instances that the host demands change what the file means in the ARM")
     }
 }
 
 /// The instances that the host demands may be ARM objects too, or alter some.
-fn keeps_its_meaning(moved: &Case, mapping: &Mapping, host: &Schema) -> Option<bool> {
-    let read = |text: &str| part21::read(text.into()).ok();
-    let counterpart = read(moved.mapping.as_ref()?.counterpart.as_deref()?)?;
-    let expected = Population::bind(Arc::clone(&mapping.arm), &counterpart).0;
-    let found = mapping.arm_of(&mapping.project(&read(&moved.input)?, Some(host)));
-    let comparison = compare(&expected, &found.population, TOLERANCE);
-    Some(found.findings.is_empty() && matches!(comparison.verdict, Sameness::Same) && comparison.extras.is_empty())
+fn keeps_its_meaning(written: &Case, moved: &Case, mapping: &Mapping, host: &Schema) -> Option<bool> {
+    let read = |case: &Case| part21::read(case.input.clone().into_bytes()).ok();
+    let before = mapping.arm_of(&Population::bind(Arc::clone(&mapping.mim), &read(written)?).0);
+    let after = mapping.arm_of(&mapping.project(&read(moved)?, Some(host)));
+    let comparison = compare(&before.population, &after.population, TOLERANCE);
+    let is_same = matches!(comparison.verdict, Sameness::Same) && comparison.extras.is_empty();
+    Some(is_same && before.findings.len() == after.findings.len())
 }

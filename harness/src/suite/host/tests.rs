@@ -55,7 +55,7 @@ fn expect_refused(host: &str, data: &str, violates: &[&str], reason: &str) {
 fn only_the_name_of_the_schema_changes_where_the_host_agrees() {
     let data = "#1 = PEG ( 'HOME' /* it's */ ,\n'\\X\\E9' ) ;";
     let crlf = |text: String| text.replace('\n', "\r\n");
-    let moved = move_file(HOME, crlf(file("home { 1 0 10303 9 }", data)), &[]);
+    let moved = move_file(HOME, crlf(file("h\\X\\6Fm\ne { 1 0 10303 9 }", data)), &[]);
     assert_eq!(moved, Ok(crlf(file("HOST", data))));
 }
 

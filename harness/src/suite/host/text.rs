@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::express::Schemas;
-use crate::part21::Document;
 use crate::part21::draft::Record;
+use crate::part21::{self, Document};
 
 /// Added instances are named from here on, so that a reader can tell them from the case's own.
 const FIRST_ADDED_NAME: u64 = 9001;
@@ -37,11 +37,17 @@ fn renamed(between_records: &str, home: &str, host: &str) -> String {
     let mut pieces: Vec<String> = between_records.split('\'').map(str::to_owned).collect();
     let inner = 1..pieces.len().saturating_sub(1);
     for piece in pieces.get_mut(inner).into_iter().flatten() {
-        if Schemas::stem(&piece.replace(['\r', '\n'], "")) == home {
+        if decoded(piece).is_some_and(|text| Schemas::stem(&text) == home) {
             *piece = host.to_ascii_uppercase();
         }
     }
     pieces.join("'")
+}
+
+/// What stands between two apostrophes, read as a string. It may hold escapes and line breaks.
+fn decoded(content: &str) -> Option<String> {
+    let document = part21::read(format!("ISO-10303-21;HEADER;FILE_SCHEMA(('{content}'));ENDSEC;").into()).ok()?;
+    document.schema_names().pop()
 }
 
 /// The file with further records. They get names that it does not mention, so that a dangling reference stays one.

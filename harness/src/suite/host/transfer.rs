@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::derived::{self, Dropped};
 use super::{records, text};
-use crate::express::Schema;
+use crate::express::{Schema, Schemas};
 use crate::generate::complete;
 use crate::part21::draft::Draft;
 use crate::part21::{self, Document};
@@ -56,6 +56,9 @@ impl Transfer {
         let original = Checked::new(&case.input, &self.home)?;
         let (restated, dropped) = self.restate(&original)?;
         let mut moved = Checked::new(&restated, &self.host)?;
+        if original.names(&self.home) != moved.names(&self.host) {
+            return Err(Obstacle::Inexpressible("its FILE_SCHEMA could not be rewritten".to_owned()));
+        }
         self.expect_only_demands_of_the_host(case, &original, &moved)?;
         if let Some(value) = dropped.iter().find(|value| !value.is_restored(&original.population, &moved.population)) {
             let attribute = self.host.attribute_path(value.attribute);
@@ -134,6 +137,10 @@ impl Checked {
         options.unexplained = true;
         let (validation, population) = validate_document(&document, Arc::clone(schema), &options);
         Ok(Self { document, validation, population })
+    }
+
+    fn names(&self, schema: &Schema) -> bool {
+        self.document.schema_names().iter().any(|entry| Schemas::stem(entry) == *schema.name)
     }
 
     fn unexpected(&self, case: &Case) -> impl Iterator<Item = &Finding> {
