@@ -18,11 +18,14 @@ pub const TESTS: &[Test] = &[
     ("a_folder_of_protocols_is_ambiguous", ambiguous),
 ];
 
+/// Of the table of counts. Splitting a row gives an empty cell at each end.
+const COLUMNS: usize = 6;
+
 /// Runs the built-in implementation on each row of the table for this host.
 fn check(data: &Path, title: &str, long_form: &str) {
     let rows = include_str!("../../../docs/host-schemas.md").lines();
     let rows = rows.map(|row| row.split('|').map(str::trim).collect::<Vec<_>>());
-    let rows: Vec<_> = rows.filter(|cells| cells.get(1) == Some(&title)).collect();
+    let rows: Vec<_> = rows.filter(|cells| cells.len() == COLUMNS + 2 && cells[1] == title).collect();
     assert!(!rows.is_empty());
     let (folder, schema) = (Folder::new(), data.join("schemas/long-forms").join(long_form));
     let mut arguments = vec!["run", "--schema", schema.to_str().unwrap(), "--out", "out"];
