@@ -8,9 +8,10 @@ use super::repair::Effort;
 use super::survey::{Survey, stored_slot};
 use super::workshop::{Aspect, Workshop};
 use super::{GenerateError, Generated, Mix, Run};
-use crate::express::{AttributeId, DefinedTypeId, Domain, EntityId, NamedType, Schema, Select, Type};
+use crate::express::{AttributeId, DefinedTypeId, Domain, EntityId, LayoutId, NamedType, Schema, Select, Type};
 use crate::part21::draft;
 use crate::population::{InstanceId, Population};
+use crate::validate::FindingKind;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Cell {
@@ -56,11 +57,16 @@ fn outsiders(schema: &Schema, id: DefinedTypeId, select: &Select, others: &[Arc<
         theirs.into_iter().flat_map(|it| &it.entities).filter_map(|&entity| schema.entity_named(&other[entity].name))
     });
     let is_outsider =
-        |&entity: &EntityId| Survey::of(schema).own_shape(entity).is_some_and(|it| !schema[it.layout].is_in(select));
+        |&entity: &EntityId| !schema[entity].is_abstract && !schema[outsider_layout(schema, entity)].is_in(select);
     let mut outsiders: Vec<_> = added.filter(is_outsider).collect();
     outsiders.sort_unstable();
     outsiders.dedup();
     outsiders
+}
+
+/// The entity may be one that the schema does not import.
+fn outsider_layout(schema: &Schema, entity: EntityId) -> LayoutId {
+    Survey::of(schema).own_shape(entity).map_or_else(|| schema.layout(&[entity]), |shape| shape.layout)
 }
 
 impl Run<'_> {
@@ -73,7 +79,12 @@ impl Run<'_> {
                 let draft = (0..ATTEMPTS)
                     .find_map(|_| self.with_outsider(&population, reached.subject?, cell.attribute, outsider));
                 let draft = draft.ok_or_else(|| GenerateError::blocked(self.schema, None))?;
-                self.write(draft)?.expecting(&[self.schema.attribute_path(cell.attribute)])
+                // An instance that may not exist at all is the fault, and a reference to it is not judged.
+                let name = match self.schema[outsider].interface.is_visible() {
+                    true => self.schema.attribute_path(cell.attribute),
+                    false => FindingKind::Entity.name().to_owned(),
+                };
+                self.write(draft)?.expecting(&[name])
             }
             member => self.meet(Goal::Member(owner, cell.attribute, member), ATTEMPTS),
         }
@@ -88,7 +99,7 @@ impl Run<'_> {
         outsider: EntityId,
     ) -> Option<draft::Draft> {
         let mut shop = Workshop::around(population, &mut self.dice, Mix::lean());
-        let id = shop.create(shop.survey.own_shape(outsider)?.layout, None, 0)?;
+        let id = shop.create(outsider_layout(self.schema, outsider), None, 0)?;
         shop.firmly(|shop| [Aspect::Alive, Aspect::Leaf(outsider)].map(|aspect| shop.hold(id, aspect)));
         shop.settle(Effort::FULL, None, &|_| false).filter(|it| it.unmended.is_empty())?;
         let (population, moved) = shop.finished_with_ids();

@@ -103,7 +103,9 @@ fn the_matrix_has_members_and_outsiders() {
         lines.iter().find(is_cell).map(|line| line["violates"].clone())
     };
     assert_eq!(cell("external_class_library"), Some(json!([])));
-    assert!(lines.iter().all(|line| line["violates"] == json!([]) || line["violates"] == json!([line["attribute"]])));
+
+    let lines = generate(&Folder::new(), "--module 1129 --matrix");
+    assert!(lines.iter().any(|line| line["member"] == "action_method" && line["violates"] == json!(["entity"])));
 }
 
 #[test]
