@@ -59,7 +59,6 @@ pub(crate) struct Variable {
 
 #[derive(Debug)]
 pub(crate) struct Constant {
-    pub name: Name,
     pub location: Location,
     pub value_type: Type,
     pub value: Formula,

@@ -75,7 +75,6 @@ pub(crate) struct SubtypeConstraint {
     pub name: Name,
     pub location: Location,
     pub entity: EntityId,
-    pub is_abstract: bool,
     pub total_over: Vec<EntityId>,
     pub expression: Option<SupertypeExpression<EntityId>>,
 }

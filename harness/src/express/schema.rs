@@ -38,8 +38,7 @@ pub(crate) struct Schema {
 pub(crate) struct Unit {
     pub name: Name,
     pub(super) file: Arc<ParsedFile>,
-    /// The position of the schema in its file.
-    pub(super) position: usize,
+
     /// The schemas named in its USE and REFERENCE clauses.
     pub imports: Vec<UnitId>,
     /// Everything that it declares or imports by name.

@@ -9,7 +9,7 @@ impl<'a> Resolver<'a> {
             self.schema.units.push(Unit {
                 name: source.tree().name.name,
                 file: Arc::clone(&source.file),
-                position: source.position,
+
                 imports: Vec::new(),
                 scope: FxHashMap::default(),
             });
@@ -76,12 +76,7 @@ impl<'a> Resolver<'a> {
                 Declaration::Type(DefinedTypeId::new(schema.defined_types.len() - 1))
             }
             syntax::DeclarationKind::Constant(..) => {
-                schema.constants.push(Constant {
-                    name,
-                    location,
-                    value_type: Type::Generic,
-                    value: unresolved_formula(),
-                });
+                schema.constants.push(Constant { location, value_type: Type::Generic, value: unresolved_formula() });
                 Declaration::Constant(ConstantId::new(schema.constants.len() - 1))
             }
             syntax::DeclarationKind::Algorithm(algorithm) => {
@@ -115,7 +110,6 @@ impl<'a> Resolver<'a> {
             name: name.name,
             location: self.location(name.span),
             entity: EntityId::default(),
-            is_abstract: false,
             total_over: Vec::new(),
             expression: None,
         });

@@ -101,8 +101,7 @@ impl Resolver<'_> {
         let expression =
             demands.expression.as_ref().and_then(|expression| self.supertype_expression(entity, expression));
         let constraint = &mut self.schema[id];
-        *constraint =
-            SubtypeConstraint { entity, is_abstract: demands.is_abstract, total_over, expression, ..*constraint };
+        *constraint = SubtypeConstraint { entity, total_over, expression, ..*constraint };
         self.schema[entity].is_abstract |= demands.is_abstract;
         self.schema[entity].subtype_constraints.push(id);
     }

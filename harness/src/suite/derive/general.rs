@@ -21,9 +21,10 @@ const ENOUGH: usize = 4;
 const POPULATION_SIZE: usize = 24;
 
 /// The name of a case, its purpose, and what it changes.
-type Variation<Change> = (&'static str, &'static str, Change);
+type Variation<Input, Output> = (&'static str, &'static str, fn(&Input) -> Output);
+type RealVariation = (&'static str, &'static str, fn(f64) -> f64);
 
-const TEXTS: [Variation<fn(&str) -> String>; 9] = [
+const TEXTS: [Variation<str, String>; 9] = [
     ("escapes", "Strings hold apostrophes and backslashes.", |text| format!("'{text}' in C:\\X2\\")),
     ("like-syntax", "Strings look like syntax.", |text| format!("/* {text} */ #1=A($,*);ENDSEC;")),
     ("spaces", "Strings start and end with runs of spaces.", |text| format!("  {text}  ")),
@@ -37,14 +38,14 @@ const TEXTS: [Variation<fn(&str) -> String>; 9] = [
     ("empty", "Strings are empty.", |_| String::new()),
 ];
 
-const REALS: [Variation<fn(f64) -> f64>; 4] = [
+const REALS: [RealVariation; 4] = [
     ("negative", "Reals are negative.", |real| -real),
     ("tiny", "Reals are very small.", |real| real * 1e-30),
     ("huge", "Reals are very large.", |real| real * 1e30),
     ("whole", "Reals have no fraction.", |real| real.ceil() * 10.0),
 ];
 
-const OTHER_VALUES: [Variation<fn(&Value) -> Option<Value>>; 2] = [
+const OTHER_VALUES: [Variation<Value, Option<Value>>; 2] = [
     ("integers/large", "Integers need 32 bits.", |value| match value {
         Value::Integer(number @ 0..) => Some(Value::Integer(i64::from(i32::MAX) - number)),
         _ => None,
@@ -54,7 +55,7 @@ const OTHER_VALUES: [Variation<fn(&Value) -> Option<Value>>; 2] = [
     }),
 ];
 
-const SPELLINGS: [Variation<fn(&Draft) -> String>; 7] = [
+const SPELLINGS: [Variation<Draft, String>; 7] = [
     ("comments", "Comments stand between records.", |draft| draft.write().replace("\n#", "\n/* #0=A('); */\n#")),
     ("crlf", "Lines end in CR LF.", |draft| draft.write().replace('\n', "\r\n")),
     ("one-line", "The whole file is one line.", |draft| draft.write().replace('\n', "")),
