@@ -112,7 +112,8 @@ fn a_rare_number_is_found() {
         Value::Real(real) if (3e9..5e9).contains(real) => *real = f64::from(*real as u32 as i32),
         _ => {}
     }));
-    assert_eq!(failure.needs, ["a very large or small number"]);
+    // What holds the number may need more to conform, as a measure needs its unit.
+    assert!(failure.needs.contains(&"a very large or small number".to_owned()), "{:?}", failure.needs);
 }
 
 #[test]
