@@ -49,7 +49,7 @@ pub(super) struct Arguments {
     /// End once this many distinct failures are found
     #[arg(long, value_name = "N")]
     max_failures: Option<NonZeroUsize>,
-    /// Write campaign.json and failures/<name>/input.stp to this folder
+    /// Write campaign.json and failures/NAME/input.stp to this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Test with these saved inputs, and generate none

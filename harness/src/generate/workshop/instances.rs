@@ -7,7 +7,7 @@ use crate::generate::survey::{holds, stored_slot};
 use crate::population::{Instance, InstanceId, Population, Use, Value};
 
 /// How many instances one request may make, so that a schema whose least instance is huge ends in a refusal.
-const GROWTH_LIMIT: usize = 20_000;
+const GROWTH_LIMIT: usize = 2_000;
 
 impl<'a> Workshop<'a> {
     /// An instance that stays whether or not anything refers to it. One attribute may have a wish.
