@@ -15,6 +15,8 @@ const VARIATIONS: usize = 3;
 const EDITS_PER_INSTANCE: usize = 3;
 /// How many instances a repair may add, beyond as many as it starts with.
 const ADDITION_LIMIT: usize = 160;
+/// A repair that overshoots its size by this many instances is abandoned: taking them out one by one is quadratic.
+const RUNAWAY_SIZE: usize = 1_000;
 
 /// How long a repair goes on.
 #[derive(Clone, Copy)]
@@ -86,6 +88,9 @@ impl Workshop<'_> {
                 self.faults().into_iter().partition(|it| !it.is_unevaluated && tolerates(it));
             let mut has_changed = false;
             for fault in unmended.iter().filter(|_| round < effort.rounds) {
+                if self.population.len() > size_limit + RUNAWAY_SIZE {
+                    return None;
+                }
                 let earlier_mends = mended.iter().filter(|&&key| key == fault.key()).count();
                 mended.push(fault.key());
                 let has_budget = self.edits < edit_limit && self.population.len() < size_limit;

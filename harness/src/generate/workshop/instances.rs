@@ -131,9 +131,10 @@ impl<'a> Workshop<'a> {
     /// Takes an instance out. One that cannot do without it goes too or, with `replaces`, gets a new value.
     pub fn discard(&mut self, id: InstanceId, replaces: bool) -> Option<()> {
         self.attempt(|shop| {
-            let mut pending = vec![id];
+            let (mut pending, size_limit) = (vec![id], shop.population.len() + GROWTH_LIMIT);
             while let Some(id) = pending.pop() {
-                if shop.is_held(id, Aspect::Alive, GOAL) {
+                // A replacement may need what goes next, and be replaced in turn without end.
+                if shop.is_held(id, Aspect::Alive, GOAL) || shop.population.len() > size_limit {
                     return None;
                 }
                 let uses = shop.population.uses(id).to_vec();
