@@ -171,6 +171,11 @@ impl Schema {
         })
     }
 
+    /// Whether `special` is `general`, or is defined as it.
+    pub fn specializes(&self, special: DefinedTypeId, general: DefinedTypeId) -> bool {
+        self.type_chain(special).any(|it| it == general)
+    }
+
     pub fn aggregate_type<'a>(&'a self, value_type: &'a Type) -> Option<&'a AggregateType> {
         match self.domain(value_type) {
             Domain::Plain(Type::Aggregate(aggregate)) => Some(aggregate),

@@ -108,8 +108,10 @@ impl Evaluator<'_> {
     }
 
     fn are_of_different_types(&self, left: &Value, right: &Value) -> bool {
-        let specializes = |special, general| self.schema.type_chain(special).any(|it| it == general);
-        left.tag().get().zip(right.tag().get()).is_some_and(|(a, b)| !specializes(a, b) && !specializes(b, a))
+        left.tag()
+            .get()
+            .zip(right.tag().get())
+            .is_some_and(|(a, b)| !self.schema.specializes(a, b) && !self.schema.specializes(b, a))
     }
 
     fn entities_equal(&mut self, left: &Value, right: &Value, assumed: &mut Assumed) -> Outcome<Logical> {

@@ -88,10 +88,13 @@ impl Binder<'_> {
             (typed @ Parameter::Typed(..), Domain::Select(..), Domain::Plain(_) | Domain::Enumeration(..)) => {
                 let value = self.value(typed.clone(), original, site);
                 let Type::Defined(narrower_id) = *narrower else { return value };
-                let related = |member| self.specializes(member, narrower_id) || self.specializes(narrower_id, member);
+                let related = |member| {
+                    self.schema.specializes(member, narrower_id) || self.schema.specializes(narrower_id, member)
+                };
                 match (value.tag().get(), typed) {
                     (Some(member), Parameter::Typed(_, mut inner)) if related(member) => {
-                        let tag = Tag::of(if self.specializes(member, narrower_id) { member } else { narrower_id });
+                        let tag =
+                            Tag::of(if self.schema.specializes(member, narrower_id) { member } else { narrower_id });
                         inner.next().map_or(value, |inner| self.value(inner, narrower, site).tagged(tag))
                     }
                     (_, typed) => self.mismatch(typed, narrower, site),
@@ -164,10 +167,6 @@ impl Binder<'_> {
         let renames_select = || self.schema.type_chain(named).nth(1).is_some() && select.nested.contains(&named);
         let is_listed = self.schema.type_chain(named).any(|general| select.types.binary_search(&general).is_ok());
         self.schema[named].interface.is_visible() && (is_listed || renames_select())
-    }
-
-    fn specializes(&self, special: DefinedTypeId, general: DefinedTypeId) -> bool {
-        self.schema.type_chain(special).any(|it| it == general)
     }
 
     fn reference(&self, name: u64, declared: &Type, domain: Domain<'_>, site: &mut Site) -> Value {
