@@ -1,5 +1,6 @@
 //! This crate's own reader, writer, validator and mapper, as an implementation under test.
 
+use std::fmt;
 use std::sync::Arc;
 
 use super::{Answer, Capability, Claims, Engine, Examined, Implementation, Input};
@@ -49,6 +50,12 @@ impl BuiltIn {
             let mapped = map(&mapping, file);
             refusal(&mapped.findings, &mapped.unevaluated).unwrap_or_else(|| Answer::written(mapped.to_part21()))
         })
+    }
+}
+
+impl fmt::Debug for BuiltIn {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("BuiltIn").finish_non_exhaustive()
     }
 }
 

@@ -91,6 +91,9 @@ pub struct Claims {
     pub(crate) tolerance: f64,
     /// Whether a rejection names every broken constraint, and not only some.
     pub(crate) names_every_constraint: bool,
+    /// The errata and decisions of which it takes the other reading.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(crate) other_readings: BTreeSet<String>,
     /// The vendor's own words, shown in the report.
     pub(crate) notes: String,
 }
@@ -110,6 +113,7 @@ impl Claims {
             part21_edition: 2,
             tolerance: 1e-9,
             names_every_constraint: false,
+            other_readings: BTreeSet::new(),
             notes: String::new(),
         }
     }
@@ -155,6 +159,13 @@ impl Claims {
     /// Claims that a rejection names every broken constraint. Otherwise naming some, or none, is enough.
     pub fn names_every_constraint(self) -> Self {
         Self { names_every_constraint: true, ..self }
+    }
+
+    /// The errata and decisions, such as `"1129-E2"`, of which it takes the other reading. Reports list their ids.
+    ///
+    /// To refuse a file that only the suite's reading allows is then not applicable. Otherwise it is inconclusive.
+    pub fn other_readings(self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { other_readings: ids.into_iter().map(Into::into).collect(), ..self }
     }
 
     /// Words for the reader of the report, such as the settings used.

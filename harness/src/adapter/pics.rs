@@ -64,6 +64,7 @@ struct File {
     part21_edition: Option<u8>,
     tolerance: Option<f64>,
     names_every_constraint: Option<bool>,
+    other_readings: Option<BTreeSet<String>>,
     notes: Option<String>,
     start: Option<StartTable>,
 }
@@ -104,7 +105,9 @@ impl Pics {
     pub(crate) const START_TEMPLATE: &str = include_str!("templates/start.toml");
 
     pub(crate) fn read(path: &Path) -> Result<Self, PicsError> {
-        let unreadable = |error| PicsError(format!("cannot read {}: {error}", path.display()));
+        let unreadable = |error| {
+            PicsError(format!("cannot read {}: {error}; `stepconform init FILE` writes such a file", path.display()))
+        };
         let text = std::fs::read_to_string(path).map_err(unreadable)?;
         let folder = std::path::absolute(path).map_err(unreadable)?.parent().map(Path::to_owned);
         Self::parse(&text, folder).map_err(|(line, cause)| PicsError(format!("{}:{line}: {cause}", path.display())))
@@ -164,6 +167,7 @@ impl File {
             part21_edition: self.part21_edition.unwrap_or(default.part21_edition),
             tolerance: self.tolerance.unwrap_or(default.tolerance),
             names_every_constraint: self.names_every_constraint.unwrap_or_default(),
+            other_readings: self.other_readings.unwrap_or_default(),
             notes: self.notes.unwrap_or_default().trim().to_owned(),
             ..default
         }

@@ -11,14 +11,14 @@ use crate::express::Schemas;
 use crate::run::{Sources, Suite};
 use crate::suite::{Module, Origin};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct SchemaArguments {
     /// An EXPRESS file, or a folder searched in depth; may repeat. STEPCONFORM_SCHEMAS names folders to search by default
     #[arg(long = "schema", value_name = "PATH")]
     pub(super) paths: Vec<PathBuf>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct ModuleArguments {
     /// A part number, such as 1345, or a module's folder; may repeat. A part that is not bundled is looked up in --schema
     #[arg(long = "module", value_name = "MODULE")]
@@ -29,12 +29,12 @@ pub(super) struct ModuleArguments {
 #[derive(Args)]
 pub(super) struct SourceArguments {
     #[command(flatten)]
-    modules: ModuleArguments,
+    pub(super) modules: ModuleArguments,
     #[command(flatten)]
-    schemas: SchemaArguments,
+    pub(super) schemas: SchemaArguments,
     /// Only the written cases, or only a suite derived from the schemas [default: the written ones, and for a module that is not bundled, derived ones for what they leave uncovered]
     #[arg(long, value_name = "ORIGIN", value_parser = PossibleValuesParser::new(ORIGINS).map(origin_named))]
-    cases: Option<Origin>,
+    pub(super) cases: Option<Origin>,
 }
 
 const ORIGINS: [&str; 2] = ["written", "derived"];

@@ -1,12 +1,13 @@
 //! How a command names the implementation under test.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::Outcome;
+use super::{Outcome, output};
 use crate::adapter::{BuiltIn, Capability, Exec, Implementation, Pics, Protocol, Server, Start, interrupt};
 use crate::run::{Route, Subject, Suite};
 use crate::suite::Level;
@@ -47,6 +48,8 @@ impl ImplementationArguments {
         let mut start = pics.start.ok_or(
             "the --impl file has no [start] table; add one, or test a program with no command line with `stepconform kit`",
         )?;
+        let slips: BTreeSet<String> = start.commands.values().filter_map(|command| likely_slip(command)).collect();
+        slips.iter().for_each(|slip| output::warning(slip));
         start.timeout = self.timeout.unwrap_or(start.timeout);
         let subject = Subject {
             claims: if self.levels.is_empty() { pics.claims } else { pics.claims.levels(self.levels.clone()) },
@@ -85,6 +88,21 @@ impl Named {
             Protocol::JsonLines => Box::new(Server::start(claims, start)?),
         })
     }
+}
+
+/// A word that will reach the program as it is, and fail every test, where the user meant it to be replaced or obeyed.
+fn likely_slip(command: &str) -> Option<String> {
+    const SHELL_OPERATORS: [&str; 7] = ["<", ">", ">>", "2>", "|", "&&", "||"];
+    const NEAR_PLACEHOLDERS: [&str; 7] = ["{in}", "{out}", "{infile}", "{outfile}", "{file}", "{INPUT}", "{OUTPUT}"];
+    shell_words::split(command).ok()?.into_iter().find_map(|word| match word.as_str() {
+        word if SHELL_OPERATORS.contains(&word) => Some(format!(
+            "`{word}` is a plain argument, since no shell reads the command; put it in a script, or in sh -c '…'"
+        )),
+        word if NEAR_PLACEHOLDERS.contains(&word) => {
+            Some(format!("`{word}` is a plain argument; only {{input}} and {{output}} become paths"))
+        }
+        _ => None,
+    })
 }
 
 fn capability_parser() -> impl TypedValueParser<Value = Capability> {

@@ -18,6 +18,12 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn execute(Arguments { file }: Arguments) -> Outcome {
+    if file.is_dir() {
+        let example = file.join("mytool.toml");
+        return Err(
+            format!("{} is a folder; name the file to create, such as {}", file.display(), example.display()).into()
+        );
+    }
     if file.is_file() {
         return Err(WriteError::Occupied(file).into());
     }

@@ -99,7 +99,7 @@ fn grade(arguments: Grade) -> Outcome {
         output::warning(&format_args!("nor are {} more files", strangers.len() - STRANGERS_SHOWN));
     }
     run.results.add_repeat_commands(|_| repeat_command(&arguments));
-    arguments.known_failures.apply(known_failures, &suite, &mut run.results)?;
+    known_failures.map(|list| list.apply(&suite, &mut run.results)).transpose()?;
     verdicts::conclude(&run, folder)
 }
 

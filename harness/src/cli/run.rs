@@ -57,7 +57,7 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
     let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;
     let mut run = with_progress(&plan, &*named.start(&suite)?)?;
     run.results.add_repeat_commands(|case| repeat_command(&arguments, case));
-    arguments.known_failures.apply(known_failures, &suite, &mut run.results)?;
+    known_failures.map(|list| list.apply(&suite, &mut run.results)).transpose()?;
     verdicts::conclude(&run, folder)
 }
 

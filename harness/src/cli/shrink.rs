@@ -91,6 +91,7 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
 fn with_progress(failing: &FailingFile, time: Option<Duration>) -> Outcome<SmallFile> {
     let style = ProgressStyle::with_template("{spinner} {elapsed_precise} {pos} trials, {msg} instances left")?;
     let progress = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+    progress.enable_steady_tick(Duration::from_millis(200));
     Ok(failing.shrink(&mut |instances| {
         progress.set_message(instances.to_string());
         progress.inc(1);

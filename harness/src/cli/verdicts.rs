@@ -1,5 +1,6 @@
 //! The end of every command that yields verdicts: known failures, the result folder, the summary and the status.
 
+use std::cmp::Reverse;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -9,11 +10,13 @@ use clap::builder::styling::Style;
 use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
 use super::{Outcome, Status};
 use crate::report::{Overview, ResultFolder, by_cause, describe};
-use crate::run::{CaseResult, KnownFailures, Results, Run, Suite, Verdict};
+use crate::run::{CaseResult, KnownFailures, Results, Run, Verdict};
 use crate::text::{printable, printable_lines};
 
 /// Inconclusive tests of one cause that are named. A half-done kit has hundreds.
 const INCONCLUSIVE_SHOWN: usize = 5;
+/// Reasons given for a module that is not tested. The report has all.
+const REASONS_SHOWN: usize = 3;
 
 #[derive(Args)]
 pub(super) struct KnownFailureArguments {
@@ -27,17 +30,8 @@ pub(super) struct KnownFailureArguments {
 
 impl KnownFailureArguments {
     pub(super) fn read(&self) -> Outcome<Option<KnownFailures>> {
-        let read = if self.write_known_failures { KnownFailures::read_or_new } else { KnownFailures::read };
-        Ok(self.list_file.as_deref().map(read).transpose()?)
-    }
-
-    pub(super) fn apply(&self, list: Option<KnownFailures>, suite: &Suite, results: &mut Results) -> Outcome<()> {
-        let Some(mut list) = list else { return Ok(()) };
-        if self.write_known_failures {
-            list.update(suite, &results.cases)?;
-        }
-        list.apply(suite, results);
-        Ok(())
+        let open = |path| KnownFailures::open(path, self.write_known_failures);
+        Ok(self.list_file.as_deref().map(open).transpose()?)
     }
 }
 
@@ -58,12 +52,12 @@ pub(super) fn conclude(run: &Run, folder: Option<ResultFolder>) -> Outcome {
 }
 
 fn status(results: &Results) -> Status {
-    let is_new_failure = |case: &CaseResult| case.verdict() == Verdict::Fail && !case.known_failure;
+    let has_new = |verdict| results.cases.iter().any(|case| case.verdict() == verdict && !case.known_failure);
     // One shard of many may be empty by chance.
     let nothing_applies = results.summary.applicable() == 0 && results.suite.selection.shard.is_none();
-    if results.cases.iter().any(is_new_failure) || !results.stale_known_failures.is_empty() {
+    if has_new(Verdict::Fail) || !results.stale_known_failures.is_empty() {
         Status::Found
-    } else if results.summary.inconclusive > 0 || nothing_applies {
+    } else if has_new(Verdict::Inconclusive) || nothing_applies {
         Status::Inconclusive
     } else {
         Status::Success
@@ -129,9 +123,23 @@ fn print_notes(out: &mut Stdout, results: &Results) -> io::Result<()> {
     ];
     counts.iter().filter(|(_, count)| *count > 0).try_for_each(|(what, count)| writeln!(out, "{what}: {count}"))?;
     results.derived_note().iter().try_for_each(|note| writeln!(out, "{note}"))?;
-    if results.summary.applicable() == 0 {
-        for (reason, cases) in by_cause(results, Verdict::NotApplicable) {
-            writeln!(out, "not applicable ({}): {}", cases.len(), printable(reason))?;
+    print_why_untested(out, results)
+}
+
+/// For each module of which no test applies, unless it was left out of the claims.
+fn print_why_untested(out: &mut Stdout, results: &Results) -> io::Result<()> {
+    let reasons = by_cause(results, Verdict::NotApplicable);
+    for part in results.suite.modules.iter().map(|module| &module.part) {
+        let is_tested =
+            results.cases.iter().any(|case| case.module == *part && case.verdict() != Verdict::NotApplicable);
+        if is_tested || (results.summary.applicable() > 0 && !results.implementation.claims.covers_module(part)) {
+            continue;
+        }
+        let count = |cases: &[&CaseResult]| cases.iter().filter(|case| case.module == *part).count();
+        let mut counts: Vec<_> = reasons.iter().map(|(reason, cases)| (count(cases), reason)).collect();
+        counts.sort_by_key(|(count, _)| Reverse(*count));
+        for (count, reason) in counts.into_iter().filter(|(count, _)| *count > 0).take(REASONS_SHOWN) {
+            writeln!(out, "not applicable in {} ({count}): {}", printable(part), printable(reason))?;
         }
     }
     Ok(())

@@ -50,6 +50,12 @@ impl<'a> CampaignFolder<'a> {
         staged.commit().map_err(RunError::new)
     }
 
+    /// Whether the file is one of an earlier campaign's.
+    pub(crate) fn would_replace(&self, file: &Path) -> bool {
+        let places = file.canonicalize().ok().zip(self.0.join(FAILURES).canonicalize().ok());
+        places.is_some_and(|(file, failures)| file.starts_with(failures))
+    }
+
     pub(crate) fn input_of(&self, failure: &Failure) -> PathBuf {
         self.0.join(FAILURES).join(&failure.name).join(Failure::INPUT)
     }

@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::adapter::Capability;
 use crate::run::{CaseResult, Results, Summary, Verdict};
+use crate::suite::Origin;
 use crate::text::{printable, printable_lines};
 
 /// The verdict for each module and capability.
@@ -82,8 +83,11 @@ pub(super) fn narrowing(results: &Results) -> Vec<String> {
     let left_out = claims.capabilities.difference(&selection.capabilities).map(|capability| capability.as_str());
     let left_out: Vec<&str> = left_out.filter(|_| !selection.capabilities.is_empty()).collect();
     let parts: Vec<&str> = suite.modules.iter().map(|module| module.part.as_str()).collect();
+    let is_run = |claimed: &BTreeSet<String>| claimed.iter().all(|part| parts.contains(&part.as_str()));
+    let has_all_modules = suite.sources.modules.is_empty() || claims.modules.as_ref().is_some_and(is_run);
     let notes = [
-        (!suite.sources.modules.is_empty()).then(|| format!("only these modules: {}", parts.join(", "))),
+        (!has_all_modules).then(|| format!("only these modules: {}", parts.join(", "))),
+        (suite.sources.cases == Some(Origin::Derived)).then(|| "only derived cases".to_owned()),
         selection.filter.as_ref().map(|filter| format!("only the cases whose id holds \"{filter}\"")),
         (!left_out.is_empty()).then(|| format!("not the claimed capabilities {}", left_out.join(", "))),
         selection.shard.map(|shard| format!("only shard {shard}")),

@@ -1,11 +1,13 @@
 //! The list of failures that are expected, which keeps CI green until they are mended.
 
 use std::collections::BTreeSet;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use super::{CaseResult, Results, RunError, Suite, Verdict};
+use super::{CaseResult, Results, RunError, Suite, Summary, Verdict};
 use crate::adapter::Capability;
 use crate::files::write_file;
+use crate::suite::{Case, Origin};
 
 const FORMAT: u64 = 1;
 const HEADING: &str = "# stepconform known failures, format ";
@@ -13,6 +15,8 @@ const HEADING: &str = "# stepconform known failures, format ";
 pub(crate) struct KnownFailures {
     path: PathBuf,
     lines: Vec<Line>,
+    /// Whether the file is to be brought up to date, so that it lists what fails now.
+    rewrites: bool,
 }
 
 struct Line {
@@ -28,8 +32,16 @@ struct Entry {
 }
 
 impl KnownFailures {
-    pub(crate) fn read(path: &Path) -> Result<Self, RunError> {
-        let text = std::fs::read_to_string(path).map_err(|error| RunError::unreadable(path, error))?;
+    /// With `rewrites`, the file need not exist yet.
+    pub(crate) fn open(path: &Path, rewrites: bool) -> Result<Self, RunError> {
+        let text = match std::fs::read_to_string(path) {
+            Ok(text) if !text.is_empty() => text,
+            Err(error) if error.kind() != ErrorKind::NotFound => return Err(RunError::unreadable(path, error)),
+            Err(error) if !rewrites => {
+                return Err(RunError::unreadable(path, format!("{error}; to start a list, create an empty file")));
+            }
+            _ => format!("{HEADING}{FORMAT}"),
+        };
         let text = text.trim_start_matches('\u{feff}');
         let format = text.lines().next().and_then(|line| line.strip_prefix(HEADING)?.trim().parse().ok());
         if let Some(format) = format.filter(|format| *format > FORMAT) {
@@ -39,38 +51,42 @@ impl KnownFailures {
             Ok(entry) => Ok(Line { text: text.to_owned(), entry }),
             Err(cause) => Err(RunError::new(format!("{}:{number}: {cause}", path.display()))),
         });
-        Ok(Self { path: path.to_owned(), lines: lines.collect::<Result<_, _>>()? })
+        Ok(Self { path: path.to_owned(), lines: lines.collect::<Result<_, _>>()?, rewrites })
     }
 
-    pub(crate) fn read_or_new(path: &Path) -> Result<Self, RunError> {
-        if path.metadata().is_ok_and(|metadata| metadata.len() > 0) {
-            return Self::read(path);
+    /// Marks the failures that are listed, and records the entries that are stale. Rewrites the file first, if asked.
+    pub(crate) fn apply(mut self, suite: &Suite, results: &mut Results) -> Result<(), RunError> {
+        if self.rewrites {
+            self.rewrite(suite, &results.cases)?;
         }
-        Ok(Self { path: path.to_owned(), lines: vec![Line { text: format!("{HEADING}{FORMAT}"), entry: None }] })
+        for result in &mut results.cases {
+            result.known_failure = self.excuses(result);
+        }
+        results.stale_known_failures = self.stale(suite, &results.cases);
+        Ok(())
     }
 
     pub(crate) fn lists(&self, result: &CaseResult) -> bool {
         self.entries().any(|entry| entry.covers(result))
     }
 
-    /// Marks the failures that are listed, and records the entries that are stale.
-    pub(crate) fn apply(&self, suite: &Suite, results: &mut Results) {
-        for result in &mut results.cases {
-            result.known_failure = result.verdict() == Verdict::Fail && self.lists(result);
-        }
-        results.stale_known_failures = self.stale(suite, &results.cases);
+    pub(crate) fn excuses(&self, result: &CaseResult) -> bool {
+        result.can_be_known_failure() && (self.rewrites || self.lists(result))
     }
 
-    /// A sentence on each entry that passes among `results`, or whose case is gone.
+    /// A sentence on each entry that passes among `results`, or whose case is gone, and that is to stay in the file.
     pub(crate) fn stale(&self, suite: &Suite, results: &[CaseResult]) -> Vec<String> {
+        if self.rewrites {
+            return Vec::new();
+        }
         let stale: BTreeSet<String> = self.entries().filter_map(|entry| entry.staleness(suite, results)).collect();
         stale.into_iter().collect()
     }
 
     /// Drops the stale entries, adds the new failures, and writes the file. Entries outside this run stay.
-    pub(crate) fn update(&mut self, suite: &Suite, results: &[CaseResult]) -> Result<(), RunError> {
+    fn rewrite(&mut self, suite: &Suite, results: &[CaseResult]) -> Result<(), RunError> {
         self.lines.retain(|line| line.entry.as_ref().is_none_or(|entry| entry.staleness(suite, results).is_none()));
-        for result in results.iter().filter(|result| result.verdict() == Verdict::Fail) {
+        for result in results.iter().filter(|result| result.can_be_known_failure()) {
             if !self.lists(result) {
                 let entry = Entry { id: result.id.clone(), capability: Some(result.capability) };
                 self.lines.push(Line { text: entry.name(), entry: Some(entry) });
@@ -109,20 +125,23 @@ impl Entry {
         self.id == result.id && self.capability.is_none_or(|capability| capability == result.capability)
     }
 
+    /// With --module, an entry of another module is out of sight, not gone; with --cases, so is one of other cases.
+    fn is_in_sight(&self, suite: &Suite) -> bool {
+        let Some((part, rest)) = self.id.split_once('/') else { return true };
+        let origin = if rest.starts_with("derived/") { Origin::Derived } else { Origin::Written };
+        (suite.sources.modules.is_empty() || suite.modules.iter().any(|module| module.part == part))
+            && suite.sources.cases.is_none_or(|selected| selected == origin)
+    }
+
     fn staleness(&self, suite: &Suite, results: &[CaseResult]) -> Option<String> {
-        let covered = super::Summary::of(results.iter().filter(|result| self.covers(result)));
+        let covered = Summary::of(results.iter().filter(|result| self.covers(result)));
         if covered.verdict() == Verdict::Pass {
             return Some(format!("{} is listed as a known failure, but passes", self.name()));
         }
-        let exists = |case: &crate::suite::Case| {
+        let exists = |case: &Case| {
             case.id == self.id && self.capability.is_none_or(|capability| super::judge::suits(case, capability))
         };
-        // With --module, an entry of another module is out of sight, not gone.
-        let part = self.id.split('/').next().unwrap_or_default();
-        let in_sight = suite.sources.modules.is_empty()
-            || !self.id.contains('/')
-            || suite.modules.iter().any(|module| module.part == part);
-        (in_sight && !suite.cases().any(exists))
+        (self.is_in_sight(suite) && !suite.cases().any(exists))
             .then(|| format!("{} is listed as a known failure, but no longer exists", self.name()))
     }
 }

@@ -60,6 +60,14 @@ impl<'a> Plan<'a> {
         self.tests.iter().filter(|test| test.not_applicable.is_none())
     }
 
+    pub(crate) fn expect_an_applicable_test(&self) -> Result<(), RunError> {
+        let last_reason = self.tests.last().and_then(|test| test.not_applicable.as_deref());
+        match last_reason.filter(|_| self.applicable().next().is_none()) {
+            Some(reason) => Err(RunError::new(format!("no case applies; for one, {reason}"))),
+            None => Ok(()),
+        }
+    }
+
     /// Judges the answer to each applicable test, in parallel.
     pub(crate) fn execute(&self, answer: impl Fn(&Test) -> Answer + Sync) -> Result<Run, RunError> {
         let results = self.tests.par_iter().with_max_len(1).map(|test| self.perform(test, &answer));
@@ -140,13 +148,24 @@ pub(super) fn check_claims(suite: &Suite, claims: &Claims, selection: &Selection
         let product = &claims.product;
         return Err(RunError::new(format!("{product} does not claim `{capability}`; add it to its capabilities")));
     }
+    // With --module, or with no module at all, what else the claims name is out of sight.
+    if !suite.sources.modules.is_empty() || suite.modules.is_empty() {
+        return Ok(());
+    }
     let parts: Vec<&str> = suite.modules.iter().map(|module| module.part.as_str()).collect();
-    match claims.modules.iter().flatten().find(|claimed| !parts.contains(&claimed.as_str())) {
-        Some(unknown) if suite.sources.modules.is_empty() => Err(RunError::new(format!(
+    if let Some(unknown) = claims.modules.iter().flatten().find(|claimed| !parts.contains(&claimed.as_str())) {
+        return Err(RunError::new(format!(
             "the claims name module `{unknown}`, which is not bundled ({}); correct it, or give its folder with --module",
             parts.join(", ")
-        ))),
-        _ => Ok(()),
+        )));
+    }
+    let readings = suite.modules.iter().flat_map(|module| &module.readings);
+    let ids: Vec<&str> = readings.map(|reading| reading.id.as_str()).collect();
+    match claims.other_readings.iter().find(|claimed| !ids.contains(&claimed.as_str())) {
+        Some(unknown) => {
+            Err(RunError::new(format!("`other-readings` names `{unknown}`, which is none of {}", ids.join(", "))))
+        }
+        None => Ok(()),
     }
 }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{Judgement, Selection, Sources};
-use crate::adapter::{Answer, Capability, Claims};
+use crate::adapter::{Answer, Capability, Claims, Outcome};
 use crate::suite::{Level, Origin};
 
 pub(crate) const FORMAT: u32 = 1;
@@ -141,7 +141,7 @@ pub(crate) struct CaseResult {
     pub(crate) purpose: String,
     pub(crate) level: Level,
     pub(crate) origin: Origin,
-    /// A failure that the list of known failures names.
+    /// The list of known failures names it, and it failed or was refused for a cause that is in doubt.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) known_failure: bool,
     /// The command that repeats a case that did not pass.
@@ -163,6 +163,13 @@ impl CaseResult {
 
     pub(crate) fn verdict(&self) -> Verdict {
         self.judgement.verdict
+    }
+
+    /// Whether a list of known failures may excuse it. A test that got no answer, or that the harness could not judge,
+    /// is never excused.
+    pub(super) fn can_be_known_failure(&self) -> bool {
+        let is_refused = self.answer.as_ref().is_some_and(|answer| answer.outcome == Outcome::Rejected);
+        self.verdict() == Verdict::Fail || (self.verdict() == Verdict::Inconclusive && is_refused)
     }
 
     /// The judge's, then the implementation's own.

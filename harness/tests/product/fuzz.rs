@@ -33,6 +33,8 @@ fn a_failure_is_saved_shrunk_and_can_be_replayed() {
     Finished::of(Command::new("sh").args(["-c", replay]).current_dir(folder.path())).expect_status(1);
     fuzz(&folder, &["--exec", FUSSY, "--replay", &input]).expect_status(1);
     fuzz(&folder, &["--exec", "true", "--replay", &input]).expect_status(0);
+    fuzz(&folder, &["--exec", "true", "--replay", &input, "--out", "out"]).expect_status(2);
+    assert!(folder.path().join(input).exists());
 }
 
 #[test]
@@ -54,6 +56,29 @@ fn a_schema_is_fuzzed_by_itself_and_a_copy_passes() {
     folder.run(&arguments).expect_status(0);
     let reached = &folder.json("out/campaign.json")["reached"][0];
     assert_eq!((&reached["target"], &reached["rules_kept"]["reached"][0]), (&"small_mim".into(), &"peg.wr1".into()));
+}
+
+#[test]
+fn a_long_form_that_holds_a_module_is_its_host_unless_the_whole_is_asked_for() {
+    let folder = folder();
+    // Most of the ARM of 1275.
+    let entities = "
+        ENTITY class; id, name : STRING; description : OPTIONAL STRING; END_ENTITY;
+        ENTITY class_by_extension SUBTYPE OF (class); END_ENTITY;
+        ENTITY class_by_intension SUBTYPE OF (class); END_ENTITY;
+        ENTITY external_source; id : STRING; description : OPTIONAL STRING; END_ENTITY;
+        ENTITY external_class_library SUBTYPE OF (external_source); END_ENTITY;
+        ENTITY external_class SUBTYPE OF (class); external_source : external_class_library; END_ENTITY;";
+    folder.write("host.exp", format!("SCHEMA host; {entities} END_SCHEMA;"));
+    let targets = |options: &[&str]| {
+        let arguments =
+            ["fuzz", "--schema", "host.exp", "--exec", "true", "--level", "arm", "--runs", "8", "--out", "out"];
+        folder.run(&[&arguments, options].concat()).expect_status(0);
+        let reached = folder.json("out/campaign.json")["reached"].take();
+        reached.as_array().unwrap().iter().map(|reach| reach["target"].as_str().unwrap().to_owned()).collect::<Vec<_>>()
+    };
+    assert!(targets(&[]).contains(&"1275/arm".to_owned()));
+    assert_eq!(targets(&["--whole-schema"]), ["host"]);
 }
 
 #[test]
@@ -103,6 +128,16 @@ fn a_users_file_is_shrunk_with_or_without_its_schema() {
             );
         }
     }
+}
+
+#[test]
+fn a_loss_is_kept_in_a_file_that_does_not_conform() {
+    let folder = folder();
+    large_file(&folder);
+    folder.write("large.stp", folder.read("large.stp").replace(",7.)", ",-7.)"));
+    let lossy = ["--exec", "sed s/00FC/00FD/ {input}", "--capability", "round-trip"];
+    let shrink = ["shrink", "large.stp", "--schema", "small/mim.exp", "-o", "small.stp"];
+    assert!(folder.run(&[&shrink[..], &lossy].concat()).expect_status(0).stdout.contains("1 of 2000 instances"));
 }
 
 #[test]

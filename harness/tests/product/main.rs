@@ -12,6 +12,7 @@ mod guides;
 mod hosts;
 mod kit;
 mod layers;
+mod library;
 mod lint;
 mod map;
 mod processes;

@@ -104,6 +104,7 @@ fn claims_are_checked_and_never_overwritten() {
     for (from, to, arguments, message) in [
         ("tolerance =", "tolerence =", &[][..], "did you mean `tolerance`?"),
         ("# modules = [\"1129\"", "modules = [\"1192\"", &[], "`1192`, which is not bundled"),
+        ("# other-readings = [\"1129-E2", "other-readings = [\"1129-E9", &[], "`1129-E9`, which is none of"),
         ("", "", &["--capability", "validate"], "does not claim `validate`"),
     ] {
         folder.write("tool.toml", template.replacen(from, to, 1));
@@ -152,5 +153,39 @@ fn earlier_results_are_replaced_and_a_users_files_are_not() {
         folder.write(theirs, "mine");
         run_small(&folder, &["--exec", "touch ran", "--out", out]).expect_status(2);
         assert!(folder.read(theirs) == "mine" && !folder.path().join("ran").exists());
+    }
+}
+
+#[test]
+fn a_known_failure_among_other_cases_than_are_selected_is_not_gone() {
+    let folder = Folder::new();
+    folder.write("known.txt", "small/one/mim\n");
+    run_small(&folder, &["--cases", "derived", "--known-failures", "known.txt"]).expect_status(0);
+}
+
+#[test]
+fn a_refusal_that_an_erratum_may_explain_is_inconclusive_until_it_is_listed_or_claimed() {
+    let folder = Folder::new();
+    folder.add_small_suite();
+    let reading = "[reading.E1]\nlevel = 'mim'\nours = 'A peg may be thin.'\nother = 'Not so.'\ndisputed = ['peg.wr2']";
+    folder.write("small/module.toml", format!("{}\n{reading}", folder.read("small/module.toml")));
+    let cases = folder.read("small/cases/all.toml").replace("id = 'one'", "id = 'one'\ndepends-on = ['E1']");
+    folder.write("small/cases/all.toml", cases);
+    let run = |claim: &str, options: &[&str], status| {
+        let start = "[start]\ncommand = 'grep -q second {input}'";
+        folder.write("tool.toml", format!("format = 1\nproduct = 'tool'\ncapabilities = ['read']\n{claim}\n{start}"));
+        let arguments = ["run", "--module", SMALL_SUITE, "--cases", "written", "--impl", "tool.toml"];
+        folder.run(&[&arguments, options].concat()).expect_status(status).stdout
+    };
+    assert!(run("", &[], 3).contains("1 passed, 0 failed, 1 inconclusive"));
+    run("", &["--known-failures", "known.txt", "--write-known-failures"], 0);
+    assert!(run("", &["--known-failures", "known.txt"], 0).contains("1 inconclusive"));
+    assert!(run("other-readings = ['E1']", &[], 0).contains("0 inconclusive, 1 not applicable"));
+}
+
+#[test]
+fn a_command_that_expects_a_shell_or_another_placeholder_gets_a_warning() {
+    for (command, warning) in [("true {input} > {output}", "no shell"), ("true {in} {output}", "only {input}")] {
+        assert!(run_small(&Folder::new(), &["--exec", command]).stderr.contains(warning), "{command}");
     }
 }

@@ -9,7 +9,7 @@ use std::time::Instant;
 use super::oracles::{DISAGREES, Observation, Oracles};
 use super::record::{CampaignRecord, Failure};
 use super::{Observer, Progress};
-use crate::adapter::Outcome;
+use crate::adapter::{Outcome, interrupt};
 use crate::generate::shrink::{Shrunk, Trial, shrink, traits_of};
 use crate::part21::{self, Document};
 use crate::run::Verdict;
@@ -44,11 +44,12 @@ pub(super) fn file(
 ) {
     let document = part21::read(observation.case.input.clone().into_bytes()).unwrap_or_default();
     let whole = Signature::of_input(&observation, &document);
-    if count_if_known(record, &whole) {
-        return;
-    }
-    if whole.has_had_its_share(&record.failures) {
-        return record.alike.add(observation.judgement.cause(), seed);
+    let presumed = record.failures.iter().position(|known| known.signature.explains(&whole));
+    let is_late = || interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+    let is_wanted = !whole.has_had_its_share(&record.failures)
+        && presumed.is_none_or(|known| is_due_for_a_check(&record.failures[known], &observation) && !is_late());
+    if !is_wanted {
+        return count_unshrunk(record, presumed, &observation, seed);
     }
     let again = oracles.repeat(&observation, &observation.case.input, observation.case.violates.clone());
     let repeats = again.map_or(true, |again| again.is_some_and(|again| is_same_failure(&again, &observation)));
@@ -58,17 +59,34 @@ pub(super) fn file(
     let mut last = observation.clone();
     let shrunk = repeats.then(|| shrunk(oracles, &document, &mut last, deadline, observer)).flatten();
     let signature = Signature::of_shrunk(&last, shrunk.as_ref());
-    if count_if_known(record, &signature) {
-        return;
+    if let Some(known) = record.failures.iter_mut().find(|known| known.signature.explains(&signature)) {
+        return known.count += 1;
+    }
+    // An input that is not shrunk to the end cannot show that it has another cause than those with its symptom.
+    let is_minimal = shrunk.as_ref().is_some_and(|shrunk| shrunk.is_minimal);
+    let has_known_symptom = record.failures.iter().any(|known| known.signature.symptom == whole.symptom);
+    if !is_minimal && (presumed.is_some() || (has_known_symptom && is_late())) {
+        return count_unshrunk(record, presumed, &observation, seed);
     }
     let failure = Failure::new(signature, seed, &observation, last, shrunk.as_ref(), document.len());
     record.add_failure(Failure { repeats, ..failure });
     observer(Progress::Found(record));
 }
 
-fn count_if_known(record: &mut CampaignRecord, signature: &Signature) -> bool {
-    let known = record.failures.iter_mut().find(|known| known.signature.explains(signature));
-    known.map(|known| known.count += 1).is_some()
+/// A large input has many traits, so a known failure may seem to explain what another fault has done. A sample of
+/// such inputs, ever thinner, is shrunk to find out. Not after a timeout, where that takes too long.
+fn is_due_for_a_check(known: &Failure, observation: &Observation) -> bool {
+    known.count.is_power_of_two()
+        && !known.signature.traits.is_empty()
+        && observation.answer.outcome != Outcome::TimedOut
+}
+
+/// `presumed` is the position of the failure that seems to explain it.
+fn count_unshrunk(record: &mut CampaignRecord, presumed: Option<usize>, observation: &Observation, seed: Option<u64>) {
+    match presumed {
+        Some(known) => record.failures[known].count += 1,
+        None => record.alike.add(observation.judgement.cause(), seed),
+    }
 }
 
 fn is_same_failure(observation: &Observation, earlier: &Observation) -> bool {

@@ -177,7 +177,7 @@ impl<'a> Contender<'a> {
         }
         let answer = self.ask(&case, capability)?;
         let is_refused = |written: &Case| Ok(self.ask(written, capability)?.outcome == Outcome::Rejected);
-        case.readings = self.readings.bearing_on(suite, &case, capability, &answer, &is_refused)?;
+        case.readings = self.readings.bearing_on(suite, &self.claims, &case, capability, &answer, &is_refused)?;
         let judgement = Judge::new(suite, &self.claims).judge(&case, capability, &answer);
         Ok(Some(Observation { case, capability, oracle: Oracle::Verdict, answer, judgement }))
     }
@@ -204,8 +204,13 @@ impl Observation {
         }
     }
 
+    /// Whether it passed, or was refused as an erratum may allow. The other oracles then have more to say.
     fn holds(&self) -> bool {
-        matches!(self.judgement.verdict, Verdict::Pass | Verdict::NotApplicable)
+        match self.judgement.verdict {
+            Verdict::Pass | Verdict::NotApplicable => true,
+            Verdict::Inconclusive => self.answer.outcome == Outcome::Rejected,
+            Verdict::Fail => false,
+        }
     }
 
     fn under(&self, oracle: Oracle, judgement: Judgement) -> Self {

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use super::oracles::Halt;
-use crate::adapter::{Answer, Capability, Outcome};
+use crate::adapter::{Answer, Capability, Claims, Outcome};
 use crate::express::AlgorithmKind;
 use crate::population::Population;
 use crate::run::Suite;
-use crate::run::judge::suits;
+use crate::run::judge::{is_declared, suits};
 use crate::suite::{Case, Reading};
 
 /// How many written cases are tried to learn which reading an implementation takes.
@@ -22,10 +22,11 @@ type IsRefused<'a> = dyn Fn(&Case) -> Result<bool, Halt> + 'a;
 
 impl Readings {
     /// Nothing tells for sure whether a conforming input conforms under the other reading too. To excuse every refusal
-    /// of a file with the disputed entity would hide real faults, so a written case must show that the reading is taken.
+    /// of a file with the disputed entity would hide real faults, so the reading must be declared, or show in a written case.
     pub fn bearing_on(
         &self,
         suite: &Suite,
+        claims: &Claims,
         case: &Case,
         capability: Capability,
         answer: &Answer,
@@ -47,8 +48,7 @@ impl Readings {
             reading.disputed.iter().any(|name| binds(&examined.population, name).unwrap_or(is_own))
         };
         for reading in all.filter(bears) {
-            let is_named = reading.disputed.iter().any(|name| answer.constraints.contains(name));
-            if is_named || self.is_other_taken(suite, reading, capability, is_refused)? {
+            if is_declared(reading, claims, answer) || self.is_other_taken(suite, reading, capability, is_refused)? {
                 readings.push(reading.clone());
             }
         }

@@ -32,10 +32,10 @@ pub(crate) struct CampaignRecord {
     /// How often each oracle was applied.
     pub checks: BTreeMap<String, usize>,
     pub failures: Vec<Failure>,
-    /// Failures of a symptom that has had its share of reports.
+    /// Failures with the symptom of a reported one, which there was no time or no share of reports left to shrink.
     pub alike: Tally,
     pub inconclusive: Tally,
-    /// Refusals that the other reading of an erratum allows.
+    /// Refusals that the other reading of an erratum allows, by an implementation that says that it takes it.
     pub excused: Tally,
     pub reached: Vec<ReachRecord>,
 }

@@ -124,14 +124,22 @@ pub(super) fn draw(targets: &[Target], seed: u64, draw: usize) -> Option<Drawn> 
     Some(Drawn { target, file: targets[target].generate(&mut choices, &mut Unstructured::new(rest))?, with_twin })
 }
 
-/// A saved input as a case of the first target that its FILE_SCHEMA names, or whose host it names.
+/// A saved input as a case of the target that its FILE_SCHEMA names, or whose host it names.
 pub(super) fn case_of_file(suite: &Suite, targets: &[Target], bytes: &[u8]) -> Result<Case, String> {
-    let entries = part21::read(bytes.to_vec()).map_err(|error| error.to_string())?.schema_names();
+    let document = part21::read(bytes.to_vec()).map_err(|error| error.to_string())?;
+    let entries = document.schema_names();
     let governing =
         |target: &Target| suite.engine.hosts.schema(&target.module, target.level).unwrap_or(&target.schema).name;
     let is_named = |target: &&Target| entries.iter().any(|entry| Schemas::stem(entry) == *governing(target));
+    // Modules may share a host. The file is then of the one that knows most of its entities.
+    let strangers = |target: &&Target| {
+        let keywords =
+            document.records().flat_map(|record| record.parts().map(|part| document.keyword(part.keyword())));
+        keywords.filter(|keyword| target.schema.entity_named(keyword).is_none()).count()
+    };
     // A mutant of the header may name no schema.
-    let target = targets.iter().find(is_named).or(targets.first().filter(|_| entries.is_empty()));
+    let target =
+        targets.iter().filter(is_named).min_by_key(strangers).or(targets.first().filter(|_| entries.is_empty()));
     let target =
         target.ok_or("its FILE_SCHEMA names no schema that is fuzzed; check --module, --schema and --level")?;
     let text = String::from_utf8(bytes.to_vec()).map_err(|_| "it is not text")?;

@@ -6,8 +6,9 @@ use arbitrary::Unstructured;
 
 use super::*;
 use crate::adapter::{Answer, BuiltIn, Claims, Implementation, Input, ask, implement_through_answer};
-use crate::part21::{self, draft::Draft, draft::Value};
+use crate::part21::{self, draft::Value};
 use crate::run::judge::suits;
+use crate::run::planted::edits::{draft, each_value};
 use crate::run::{Judge, Route, Sources};
 use crate::suite::Level;
 
@@ -33,24 +34,11 @@ fn fake(capabilities: &[Capability], behaviour: impl Fn(Capability, &Input) -> A
     Fake { claims, behaviour: Box::new(behaviour) }
 }
 
-fn draft(input: &Input) -> Draft {
-    Draft::from_document(&part21::read(input.bytes().to_vec()).unwrap())
-}
-
 /// Edits each value, at any depth.
 fn translator(edit: fn(&mut Value)) -> Fake {
-    fn visit(value: &mut Value, edit: fn(&mut Value)) {
-        edit(value);
-        match value {
-            Value::Typed(_, inner) => visit(inner, edit),
-            Value::List(members) => members.iter_mut().for_each(|member| visit(member, edit)),
-            _ => {}
-        }
-    }
     fake(&[Capability::RoundTrip], move |_, input| {
         let mut draft = draft(input);
-        let parts = draft.records.iter_mut().flat_map(|record| &mut record.parts);
-        parts.flat_map(|part| &mut part.values).for_each(|value| visit(value, edit));
+        each_value(&mut draft, edit);
         Answer::written(draft.write())
     })
 }
@@ -145,6 +133,19 @@ fn a_fault_of_every_attribute_is_reported_once() {
     let record = campaign(&faulty, None, 40, None);
     let [failure] = &record.failures[..] else { panic!("{:#?}", record.failures) };
     assert!(failure.count > 3 && failure.needs == ["a character beyond ASCII"], "{failure:?}");
+}
+
+#[test]
+fn a_fault_is_not_hidden_by_one_that_needs_less() {
+    let faulty = translator(|value| {
+        if let Value::String(text) = value {
+            *text = text.trim_end().chars().take(255).collect();
+        }
+    });
+    let mut needs: Vec<_> =
+        campaign(&faulty, None, 300, Some(2)).failures.into_iter().flat_map(|it| it.needs).collect();
+    needs.sort();
+    assert_eq!(needs, ["a long string", "a space in a string"]);
 }
 
 #[test]

@@ -10,7 +10,7 @@ pub(crate) use judgement::Judgement;
 
 use super::{ReadingTaken, Suite};
 use crate::adapter::{Answer, Capability, Claims, Outcome};
-use crate::suite::{Case, Level};
+use crate::suite::{Case, Level, Reading};
 use crate::text::shortened;
 
 /// Whether a case says anything about a capability. No clause demands that a reader reject a bad file.
@@ -58,23 +58,42 @@ impl<'a> Judge<'a> {
             Outcome::Accepted | Outcome::Rejected if capability == Capability::Validate => {
                 self.validation(case, answer)
             }
-            Outcome::Rejected => refusal(case, answer),
+            Outcome::Rejected => self.refusal(case, answer),
             Outcome::Accepted if capability.has_output() => self.output(case, capability, answer.output.as_deref()),
             Outcome::Accepted => Judgement::pass("accepted a conforming file"),
         }
     }
+
+    /// A reader refused a conforming file. It never fails if the other reading of an erratum makes the file
+    /// nonconforming. But only its claims, or the constraints that it names, can tell that this was the cause.
+    fn refusal(&self, case: &Case, answer: &Answer) -> Judgement {
+        let possible = validation::readings_that_explain_refusal(case, answer);
+        if possible.is_empty() {
+            return wrongly_rejected(answer);
+        }
+        let certain: Vec<&Reading> =
+            possible.iter().copied().filter(|reading| is_declared(reading, self.claims, answer)).collect();
+        if certain.is_empty() {
+            let detail = format!(
+                "the other reading of {} allows that, but the cause may be another; \
+                 if it takes that reading, claim so with `other-readings`",
+                ids(&possible)
+            );
+            return Judgement::inconclusive("refused a file that turns on an erratum", &detail)
+                .with_readings(possible, ReadingTaken::Other);
+        }
+        Judgement::not_applicable(format!("refused, as the other reading of {} allows", ids(&certain)))
+            .with_readings(certain, ReadingTaken::Other)
+    }
 }
 
-/// A reader refused a conforming file. Where the other reading of an erratum makes the file nonconforming, the case
-/// demands nothing of that reader; nor has the reader earned a pass.
-fn refusal(case: &Case, answer: &Answer) -> Judgement {
-    let readings = validation::readings_that_explain_refusal(case, answer);
-    if readings.is_empty() {
-        return wrongly_rejected(answer);
-    }
-    let ids: Vec<&str> = readings.iter().map(|reading| reading.id.as_str()).collect();
-    Judgement::not_applicable(format!("refused, as the other reading of {} allows", ids.join(" or ")))
-        .with_readings(readings, ReadingTaken::Other)
+/// Whether an implementation itself says that it takes the other reading.
+pub(super) fn is_declared(reading: &Reading, claims: &Claims, answer: &Answer) -> bool {
+    claims.other_readings.contains(&reading.id) || reading.disputed.iter().any(|name| answer.constraints.contains(name))
+}
+
+fn ids(readings: &[&Reading]) -> String {
+    readings.iter().map(|reading| reading.id.as_str()).collect::<Vec<_>>().join(" or ")
 }
 
 fn wrongly_rejected(answer: &Answer) -> Judgement {

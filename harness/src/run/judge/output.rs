@@ -1,5 +1,7 @@
 //! Judging a file that an implementation wrote: it must conform, and mean what it should.
 
+use std::collections::BTreeSet;
+
 use super::{Judge, Judgement};
 use crate::adapter::{Capability, Examined};
 use crate::population::equivalence::{Comparison, Extra, Sameness, compare};
@@ -37,13 +39,16 @@ impl Judge<'_> {
         let comparison = compare(&expected.population, &written.population, self.claims.tolerance);
         let kept = same(&comparison).and_then(|()| no_new_statement(&comparison.extras));
         // What was lost says more than a rule that its loss breaks, so it comes first.
-        let remark = match kept {
-            Ok(()) => extras_remark(&comparison.extras),
-            Err(_) if self.is_another_form(case, &expected, &written, &comparison) => Some(ANOTHER_FORM.to_owned()),
+        let mut findings = written.validation.findings.clone();
+        let remarks = match kept {
+            Ok(()) => [extras_remark(&comparison.extras), excuse_fragile_rules(&mut findings, &comparison.extras)],
+            Err(_) if self.is_another_form(case, &expected, &written, &comparison) => {
+                [Some(ANOTHER_FORM.to_owned()), None]
+            }
             Err(lost) => return Err(lost.concerning(concerned(&comparison))),
         };
-        conforms(&written.validation.findings, &written.validation.unevaluated)?;
-        Ok(Judgement::pass(MEANS_THE_SAME).with_remarks(remark))
+        conforms(&findings, &written.validation.unevaluated)?;
+        Ok(Judgement::pass(MEANS_THE_SAME).with_remarks(remarks.into_iter().flatten()))
     }
 
     /// A user's own case may claim to conform when it does not. A faithful copy of it is then no failure.
@@ -98,6 +103,20 @@ pub(super) fn conforms(findings: &[Finding], unevaluated: &[Unevaluated]) -> Ste
     }
 }
 
+/// For an output that means the same as a conforming input. Some rules compare reals exactly, or take the first member
+/// of a set, and so break on what a writer is free to change. Takes their findings out, and gives a remark on them.
+fn excuse_fragile_rules(findings: &mut Vec<Finding>, extras: &[Extra]) -> Option<String> {
+    let is_fragile = |finding: &mut Finding| match finding.kind {
+        FindingKind::Where => extras.iter().all(|extra| finding.instance.is_some_and(|name| name != extra.name)),
+        // These look at all instances, so an added one may be the cause.
+        FindingKind::Unique | FindingKind::Rule => extras.is_empty(),
+        _ => false,
+    };
+    let names: BTreeSet<String> = findings.extract_if(.., is_fragile).map(|it| it.name().to_owned()).collect();
+    let names = Vec::from_iter(names).join(", ");
+    (!names.is_empty()).then(|| format!("breaks {names}, but only by its order or by rounding within the tolerance"))
+}
+
 /// An added instance that refers to an expected one says something new about it.
 pub(super) fn no_new_statement(extras: &[Extra]) -> Step<()> {
     extras.iter().find(|extra| extra.refers_to_matched).map_or(Ok(()), |extra| Err(added(extra)))
@@ -109,7 +128,7 @@ fn added(extra: &Extra) -> Judgement {
 }
 
 pub(super) fn extras_remark(extras: &[Extra]) -> Option<String> {
-    let entities: std::collections::BTreeSet<&str> = extras.iter().map(|extra| extra.entity.as_str()).collect();
+    let entities: BTreeSet<&str> = extras.iter().map(|extra| extra.entity.as_str()).collect();
     let entities = Vec::from_iter(entities).join(", ");
     (!extras.is_empty()).then(|| format!("adds instances that change no meaning: {}", shortened(&entities, 200)))
 }

@@ -78,7 +78,18 @@ fn either_reading_of_an_erratum_passes_and_is_recorded() {
     assert_eq!(validated(&disputed, &Answer::accepted()), (Pass, Some(Other)));
     assert_eq!(validated(&conforming, &Answer::accepted()), (Pass, Some(Ours)));
     assert_eq!(validated(&conforming, &naming(&["a.wr1"])), (Pass, Some(Other)));
-    assert_eq!(judge(&conforming, Capability::Read, &naming(&[])).verdict, NotApplicable);
+}
+
+#[test]
+fn a_refusal_that_an_erratum_may_explain_is_inconclusive_unless_the_reader_says_that_it_does() {
+    let case = breaking(&[], &["a.wr1"]);
+    let verdict = |claimed: &[&str], named| {
+        let claims = Claims::new("test", "").other_readings(claimed.iter().copied());
+        Judge::new(&SUITE, &claims).judge(&case, Capability::Read, &naming(named)).verdict
+    };
+    assert_eq!([verdict(&[], &[]), verdict(&["E2"], &[])], [Inconclusive; 2]);
+    assert_eq!([verdict(&["E1"], &[]), verdict(&[], &["a.wr1"])], [NotApplicable; 2]);
+    assert_eq!(verdict(&["E1"], &["b.wr1"]), Fail);
 }
 
 #[test]
@@ -113,6 +124,22 @@ fn an_extra_instance_is_a_remark_unless_it_changes_the_meaning() {
     for statement in ["#9=DESCRIPTION_ATTRIBUTE('invented',#1);", CLASS] {
         assert_eq!(round_trip("1275", LIBRARY, &[LIBRARY, statement].concat()).verdict, Fail, "{statement}");
     }
+}
+
+#[test]
+fn a_rule_that_only_rounding_within_the_tolerance_breaks_is_a_remark() {
+    let area = |first: &str, second: &str| {
+        format!(
+            "#1=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT($,.METRE.));#2=DERIVED_UNIT_ELEMENT(#1,{first});\
+             #3=DERIVED_UNIT_ELEMENT(#1,{second});#4=AREA_UNIT((#2,#3));"
+        )
+    };
+    let input = area("0.5", "1.5");
+    let rounded = round_trip("1345", &input, &area("0.5", "1.49999999999"));
+    assert!(rounded.verdict == Pass && rounded.remarks[0].contains("area_unit.wr1"), "{rounded:?}");
+    assert_eq!(round_trip("1345", &input, &area("0.5", "1.4999")).verdict, Fail);
+    let with_a_broken_extra = format!("{input}#5=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT($,.GRAM.));");
+    assert_eq!(round_trip("1345", &input, &with_a_broken_extra).verdict, Fail);
 }
 
 #[test]

@@ -41,11 +41,8 @@ impl Kit {
             .capabilities([Capability::RoundTrip])
             .part21_edition(1);
         let plan = Plan::new(suite, Subject::new(claims, Route::Kit), Selection::default())?;
+        plan.expect_an_applicable_test()?;
         let cases: Vec<&Case> = plan.applicable().map(|test| test.case).collect();
-        if cases.is_empty() {
-            let reason = plan.tests.iter().rev().find_map(|test| test.not_applicable.as_deref()).unwrap_or_default();
-            return Err(RunError::new(format!("no case applies, so the kit would be empty; for one, {reason}")));
-        }
         let manifest = Manifest {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),

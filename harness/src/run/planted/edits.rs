@@ -3,7 +3,7 @@
 use crate::adapter::Input;
 use crate::part21::{self, draft::Draft, draft::Value};
 
-pub(super) fn draft(input: &Input) -> Draft {
+pub(in crate::run) fn draft(input: &Input) -> Draft {
     parse(input.bytes())
 }
 
@@ -12,7 +12,7 @@ pub(super) fn parse(bytes: &[u8]) -> Draft {
 }
 
 /// At any depth, innermost first.
-pub(super) fn each_value(draft: &mut Draft, edit: impl Fn(&mut Value)) {
+pub(in crate::run) fn each_value(draft: &mut Draft, edit: impl Fn(&mut Value)) {
     fn visit(value: &mut Value, edit: &impl Fn(&mut Value)) {
         match value {
             Value::Typed(_, inner) => visit(inner, edit),

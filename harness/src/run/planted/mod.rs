@@ -3,7 +3,7 @@
 //! `cargo test --lib planted -- --nocapture` prints the shares that `docs/verdicts.md` gives.
 
 mod derived;
-mod edits;
+pub(super) mod edits;
 mod harmless;
 mod mappers;
 mod translators;

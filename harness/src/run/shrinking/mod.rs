@@ -1,8 +1,7 @@
 //! Shrinks a user's own file, keeping the failure that an implementation shows on it.
 
+mod encoding;
 mod outline;
-
-use std::io::Write;
 
 use super::judge::pattern;
 use super::{Judge, RunError, Suite, Verdict};
@@ -11,6 +10,7 @@ use crate::generate::shrink::{Trial, shrink};
 use crate::part21::{self, Document};
 use crate::suite::{Case, Level};
 use crate::validate::{Selection, ValidateOptions, select_schema, validate_selected};
+use encoding::Encoding;
 
 /// How many words of its last printed line tell one rejection or crash from another.
 const TELLING_WORDS: usize = 6;
@@ -40,6 +40,8 @@ struct Probe<'a> {
     selection: Selection,
     capability: Capability,
     encoding: Encoding,
+    /// Whether the user's file is known to conform. The judge compares the meanings of no other.
+    is_conforming: bool,
 }
 
 struct Symptom {
@@ -47,15 +49,6 @@ struct Symptom {
     reason: String,
     /// Of what a process printed last, where it is the same each time.
     words: Option<Vec<String>>,
-}
-
-/// How a file's text is saved. The failure may lie in that.
-#[derive(Clone, Copy)]
-enum Encoding {
-    Utf8,
-    Marked,
-    Windows1252,
-    Gzip,
 }
 
 impl<'a> FailingFile<'a> {
@@ -74,7 +67,9 @@ impl<'a> FailingFile<'a> {
         violates.sort();
         violates.dedup();
         let claims = implementation.claims();
-        let mut probe = Probe { suite, implementation, claims, selection, capability: Capability::Read, encoding };
+        let has_schema = !selection.is_stand_in() && suite.engine.schema("", schema_name(&selection)).is_ok();
+        let (is_conforming, capability) = (has_schema && violates.is_empty(), Capability::Read);
+        let mut probe = Probe { suite, implementation, claims, selection, capability, encoding, is_conforming };
         for &capability in capabilities {
             probe.capability = capability;
             if capability.is_mapping() || (capability == Capability::Validate && probe.selection.is_stand_in()) {
@@ -145,24 +140,22 @@ impl<'a> FailingFile<'a> {
 impl Probe<'_> {
     fn symptom(&self, text: &str, violates: &[String]) -> Result<Option<Symptom>, RunError> {
         let level = self.claims.levels.last().copied().unwrap_or(Level::Mim);
-        let name = self.selection.name.as_deref().unwrap_or_default();
-        let case = Case::made_up("", level, name, text.to_owned(), violates.to_vec());
+        let case = Case::made_up("", level, schema_name(&self.selection), text.to_owned(), violates.to_vec());
         let input = Input { bytes: self.encoding.apply(text), ..Input::of(&case) };
         let answer = ask(self.implementation, self.capability, &input);
         if interrupt::requested() {
             return Err(RunError::new("interrupted; nothing was written"));
         }
-        let has_schema = !self.selection.is_stand_in() && self.suite.engine.schema("", name).is_ok();
         match (answer.outcome, &answer.output) {
             (Outcome::CannotStart, _) => Err(RunError::new(answer.message)),
-            (Outcome::Accepted, Some(output)) if !has_schema && !output.trim_ascii().is_empty() => {
+            (Outcome::Accepted, Some(output)) if !self.is_conforming && !output.trim_ascii().is_empty() => {
                 let difference = outline::difference(text.as_bytes(), output, self.claims.tolerance);
                 Ok(difference.map(|cause| Symptom { reason: cause.clone(), cause, words: None }))
             }
             (outcome, _) => {
                 let judgement = Judge::new(self.suite, &self.claims).judge(&case, self.capability, &answer);
                 let (cause, mut reason) = (judgement.cause().to_owned(), judgement.reason);
-                if outcome == Outcome::Rejected && (!has_schema || !violates.is_empty()) {
+                if outcome == Outcome::Rejected && !self.is_conforming {
                     reason = reason.replacen("a conforming file", "the file", 1);
                 }
                 let words = matches!(outcome, Outcome::Rejected | Outcome::Crashed).then(|| last_words(&answer));
@@ -172,35 +165,14 @@ impl Probe<'_> {
     }
 }
 
+fn schema_name(selection: &Selection) -> &str {
+    selection.name.as_deref().unwrap_or_default()
+}
+
 /// Without numbers, quotations and keywords, which change as the file shrinks.
 fn last_words(answer: &Answer) -> Vec<String> {
     let line = pattern(answer.log.lines().next_back().unwrap_or_default());
     let words = line.split(|it: char| !it.is_alphanumeric());
     let is_prose = |word: &&str| word.chars().all(char::is_alphabetic) && word.chars().any(char::is_lowercase);
     words.filter(is_prose).take(TELLING_WORDS).map(str::to_owned).collect()
-}
-
-impl Encoding {
-    fn of(bytes: &[u8]) -> Self {
-        match bytes {
-            [0x1f, 0x8b, ..] => Self::Gzip,
-            [0xef, 0xbb, 0xbf, ..] => Self::Marked,
-            // A zip archive and UTF-16 are given to the implementation as plain text.
-            [b'P', b'K', ..] | [0xff | 0xfe, ..] => Self::Utf8,
-            _ if str::from_utf8(bytes).is_err() => Self::Windows1252,
-            _ => Self::Utf8,
-        }
-    }
-
-    fn apply(self, text: &str) -> Vec<u8> {
-        match self {
-            Self::Utf8 => text.into(),
-            Self::Marked => format!("\u{feff}{text}").into(),
-            Self::Windows1252 => encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
-            Self::Gzip => {
-                let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-                packer.write_all(text.as_bytes()).and_then(|()| packer.finish()).expect("writing to memory cannot fail")
-            }
-        }
-    }
 }

@@ -1,4 +1,4 @@
-//! Compares two files whose schema is not at hand. It misses what only a schema tells, such as the order of a LIST.
+//! Compares two files without their schema, and so misses what only that tells, such as the order of a LIST.
 
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;

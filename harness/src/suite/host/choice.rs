@@ -53,6 +53,11 @@ pub(super) fn choose(
     }
 }
 
+pub(super) fn is_long_form_with_one_of(modules: &[Module], catalogue: &Schemas, name: Name) -> bool {
+    let mut homes = modules.iter().filter_map(|module| module.compile(catalogue).ok()).flat_map(BTreeMap::into_values);
+    is_long_form(catalogue, name) && catalogue.get(&name).is_ok_and(|host| homes.any(|home| holds_most(&host, &home)))
+}
+
 fn claimed_schema(catalogue: &Schemas, entry: &str) -> Result<Arc<Schema>, SuiteError> {
     if let Some(name) = catalogue.identify(entry) {
         return catalogue.get(&name).map_err(unusable);

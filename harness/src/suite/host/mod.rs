@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Case, Level, Module, SuiteError};
-use crate::express::{Schema, Schemas};
+use crate::express::{Name, Schema, Schemas};
 use transfer::Transfer;
 
 /// Where the cases of each module run, by its part number and level. Without an entry they stay as written.
@@ -46,6 +46,11 @@ impl Hosts {
             return Ok(Self::default());
         }
         choice::choose(modules, catalogue, paths, claimed)
+    }
+
+    /// Whether the schema `name` imports nothing and holds one of the modules, as an application protocol does.
+    pub(crate) fn is_long_form_with_one_of(modules: &[Module], catalogue: &Schemas, name: Name) -> bool {
+        choice::is_long_form_with_one_of(modules, catalogue, name)
     }
 
     pub(crate) fn schema(&self, part: &str, level: Level) -> Option<&Arc<Schema>> {

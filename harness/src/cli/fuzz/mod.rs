@@ -1,0 +1,181 @@
+//! `stepconform fuzz`.
+
+mod progress;
+mod summary;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use super::arguments::{ModuleArguments, SchemaArguments, SourceArguments};
+use super::implementation::{ImplementationArguments, parse_seconds};
+use super::{Outcome, Status, output};
+use crate::adapter::{Claims, interrupt};
+use crate::express::Schemas;
+use crate::report::CampaignFolder;
+use crate::run::{Campaign, CampaignRecord, Contender, Limits, Progress, Suite};
+use crate::suite::{Hosts, Module, Origin};
+use progress::ProgressLine;
+
+const DEFAULT_RUNS: usize = 1_000;
+
+/// Test an implementation with generated files, and shrink each failure
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  stepconform fuzz --exec 'mytool {input} {output}' --time 300 --out found
+  stepconform fuzz --impl mytool.toml --against other.toml --module 1345 --seed 7 --runs 5000 --out found
+  stepconform fuzz --schema pegs.exp --exec 'mycheck {input}' --capability validate --out found
+  stepconform fuzz --impl mytool.toml --replay found/failures/*/input.stp
+
+As for `run`, the modules' files are moved into a --schema such as AP242. Any other schema is fuzzed by itself.")]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    modules: ModuleArguments,
+    #[command(flatten)]
+    schemas: SchemaArguments,
+    /// Generate files from all of the one --schema, even if it holds a module
+    #[arg(long, requires = "paths", conflicts_with = "names")]
+    whole_schema: bool,
+    /// The seed of the first run, from which those of the others follow
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// End after this many inputs [default: 1000, unless --time is given]
+    #[arg(long, value_name = "N")]
+    runs: Option<NonZeroUsize>,
+    /// End after this time
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    time: Option<Duration>,
+    /// End once this many distinct failures are found
+    #[arg(long, value_name = "N")]
+    max_failures: Option<NonZeroUsize>,
+    /// Write campaign.json and failures/NAME/input.stp to this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Test with these saved inputs, and generate none
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with_all = ["seed", "runs", "time", "max_failures"])]
+    replay: Vec<PathBuf>,
+    /// A second implementation, which must agree with the first
+    #[arg(long, value_name = "FILE.toml")]
+    against: Option<PathBuf>,
+    /// Likewise, as a command
+    #[arg(long, value_name = "CMD", conflicts_with = "against")]
+    against_exec: Option<String>,
+    #[command(flatten)]
+    implementation: ImplementationArguments,
+}
+
+pub(super) fn execute(arguments: Arguments) -> Outcome {
+    let named = arguments.implementation.resolve()?;
+    let other = arguments.implementation.other(arguments.against.clone(), arguments.against_exec.clone());
+    let other = other.map(|other| other.resolve()).transpose()?;
+    let suite = load_suite(&arguments, &named.subject.claims)?;
+    let files = arguments.replay.iter().map(|path| read_saved(path)).collect::<Outcome<Vec<_>>>()?;
+    let folder = arguments.out.as_deref().map(|out| reserve(out, &arguments.replay)).transpose()?;
+    interrupt::watch()?;
+    let (first, second) = (named.start(&suite)?, other.map(|other| other.start(&suite)).transpose()?);
+    let capabilities = &arguments.implementation.capabilities;
+    let campaign = Campaign::new(&suite, Contender::new(&*first), second.as_deref().map(Contender::new), capabilities)?;
+
+    let runs = arguments.runs.map(NonZeroUsize::get).or(arguments.time.is_none().then_some(DEFAULT_RUNS));
+    let failures = arguments.max_failures.map(NonZeroUsize::get);
+    let limits = Limits { seed: arguments.seed, runs, time: arguments.time, failures };
+    let mut line = ProgressLine::new()?;
+    let mut observer = |progress: Progress| {
+        // Saved at once, in case this process is killed. An error comes again with the last writing.
+        if let (Progress::Found(record), Some(folder)) = (&progress, &folder) {
+            let _ = folder.write(&with_replay_commands((*record).clone(), &arguments));
+        }
+        line.show(&progress);
+    };
+    let record = match files[..] {
+        [] => campaign.execute(named.subject, limits, &mut observer)?,
+        _ => campaign.replay(named.subject, &files, &mut observer)?,
+    };
+    drop(line);
+
+    let record = with_replay_commands(record, &arguments);
+    let written = folder.as_ref().map(|folder| folder.write(&record)).transpose();
+    summary::print(&record, folder.as_ref())?;
+    if written?.is_none() && !record.failures.is_empty() && files.is_empty() {
+        output::note(&"add --out DIR to keep the inputs");
+    }
+    Ok(status(&record))
+}
+
+impl Arguments {
+    fn sources(&self, cases: Option<Origin>) -> SourceArguments {
+        SourceArguments { modules: self.modules.clone(), schemas: self.schemas.clone(), cases }
+    }
+}
+
+fn load_suite(arguments: &Arguments, claims: &Claims) -> Outcome<Suite> {
+    if is_schema_by_itself(arguments, claims)? {
+        return Ok(Suite::without_modules(arguments.schemas.paths.clone())?);
+    }
+    // A campaign needs only the written cases, which show the readings of errata. Deriving others takes time.
+    arguments.sources(Some(Origin::Written)).load(Some(claims))
+}
+
+fn is_schema_by_itself(arguments: &Arguments, claims: &Claims) -> Outcome<bool> {
+    let names_more = !arguments.modules.names.is_empty() || claims.modules.is_some() || !claims.schemas.is_empty();
+    if names_more && !arguments.whole_schema {
+        return Ok(false);
+    }
+    let catalogue = Schemas::from_arguments(&arguments.schemas.paths)?;
+    match catalogue.sole() {
+        None if arguments.whole_schema => Err("--whole-schema needs one --schema, a file with one schema".into()),
+        None => Ok(false),
+        Some(_) if arguments.whole_schema => Ok(true),
+        Some(name) => {
+            let bundled = Module::find(&arguments.modules.names, &[])?;
+            Ok(!Hosts::is_long_form_with_one_of(&bundled, &catalogue, name))
+        }
+    }
+}
+
+/// A new campaign replaces the folder's earlier one, which must not cost the user the inputs that are replayed.
+fn reserve<'a>(out: &'a Path, replayed: &[PathBuf]) -> Outcome<CampaignFolder<'a>> {
+    let folder = CampaignFolder::reserve(out)?;
+    match replayed.iter().find(|file| folder.would_replace(file)) {
+        Some(file) => {
+            Err(format!("{} would be lost with the earlier campaign; name another --out", file.display()).into())
+        }
+        None => Ok(folder),
+    }
+}
+
+fn read_saved(path: &Path) -> Outcome<(String, Vec<u8>)> {
+    let bytes =
+        super::validate::read_input(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    Ok((path.display().to_string(), bytes))
+}
+
+fn with_replay_commands(mut record: CampaignRecord, arguments: &Arguments) -> CampaignRecord {
+    let pair = |flag: &str, value: String| [flag.to_owned(), value];
+    let mut same = [arguments.sources(None).words(), arguments.implementation.words()].concat();
+    same.extend(arguments.whole_schema.then(|| "--whole-schema".to_owned()));
+    same.extend(arguments.implementation.capabilities.iter().flat_map(|it| pair("--capability", it.to_string())));
+    same.extend(arguments.against.iter().flat_map(|file| pair("--against", file.display().to_string())));
+    same.extend(arguments.against_exec.iter().flat_map(|command| pair("--against-exec", command.clone())));
+    for failure in &mut record.failures {
+        let input = match failure.seed {
+            Some(seed) => [pair("--seed", seed.to_string()), pair("--runs", "1".into())].concat(),
+            None => arguments.replay.iter().flat_map(|file| pair("--replay", file.display().to_string())).collect(),
+        };
+        failure.replay = shell_words::join([super::program(), "fuzz".into()].iter().chain(&input).chain(&same));
+    }
+    record
+}
+
+fn status(record: &CampaignRecord) -> Status {
+    if !record.failures.is_empty() {
+        Status::Found
+    } else if record.interrupted || !record.inconclusive.0.is_empty() || record.checks.is_empty() {
+        Status::Inconclusive
+    } else {
+        Status::Success
+    }
+}

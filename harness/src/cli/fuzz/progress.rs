@@ -1,0 +1,37 @@
+//! The live line of a campaign. Only a terminal gets it.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::cli::Outcome;
+use crate::run::Progress;
+use crate::text::printable;
+
+pub(super) struct ProgressLine {
+    bar: ProgressBar,
+    counts: String,
+}
+
+impl ProgressLine {
+    pub(super) fn new() -> Outcome<Self> {
+        let style = ProgressStyle::with_template("{spinner} {elapsed_precise} {wide_msg}")?;
+        let bar = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+        bar.enable_steady_tick(Duration::from_millis(200));
+        Ok(Self { bar, counts: "0 runs".to_owned() })
+    }
+
+    pub(super) fn show(&mut self, progress: &Progress) {
+        self.bar.set_message(match *progress {
+            Progress::Ran(record) | Progress::Found(record) => {
+                let rate = record.runs as f64 / self.bar.elapsed().as_secs_f64().max(0.001);
+                self.counts =
+                    format!("{} runs, {rate:.0} a second, {} distinct failures", record.runs, record.failures.len());
+                self.counts.clone()
+            }
+            Progress::Shrinking { cause, instances } => {
+                format!("{}; shrinking, {instances} instances left: {}", self.counts, printable(cause))
+            }
+        });
+    }
+}

@@ -1,0 +1,97 @@
+//! What a campaign found and reached, for the terminal.
+
+use std::io::{self, Write};
+
+use crate::cli::Status;
+use crate::cli::output::{BAD, DOUBTFUL, GOOD, STRONG, Stdout};
+use crate::report::{CampaignFolder, account};
+use crate::run::{CampaignRecord, Share};
+use crate::text::{printable, shortened};
+
+/// How many causes are listed of those that have no report. `campaign.json` has all.
+const CAUSES_SHOWN: usize = 10;
+
+pub(super) fn print(record: &CampaignRecord, folder: Option<&CampaignFolder>) -> io::Result<()> {
+    let mut out = Stdout::new();
+    print_failures(&mut out, record, folder)?;
+    print_tallies(&mut out, record)?;
+    print_reach(&mut out, record)?;
+    print_counts(&mut out, record)?;
+    out.flush()
+}
+
+fn print_failures(out: &mut Stdout, record: &CampaignRecord, folder: Option<&CampaignFolder>) -> io::Result<()> {
+    for failure in &record.failures {
+        writeln!(out, "{BAD}fail{BAD:#} {STRONG}{}{STRONG:#} (failed checks: {})", failure.name, failure.count)?;
+        account(failure).lines().try_for_each(|line| writeln!(out, "  {line}"))?;
+        if let Some(folder) = folder {
+            writeln!(out, "  input: {}", printable(&folder.input_of(failure).display().to_string()))?;
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
+
+fn print_tallies(out: &mut Stdout, record: &CampaignRecord) -> io::Result<()> {
+    for (label, tally) in
+        [("like those above", &record.alike), ("inconclusive", &record.inconclusive), ("excused", &record.excused)]
+    {
+        for (cause, sightings) in tally.0.iter().take(CAUSES_SHOWN) {
+            let seed = sightings.seed.map(|seed| format!(", first with seed {seed}")).unwrap_or_default();
+            writeln!(
+                out,
+                "{DOUBTFUL}{label}{DOUBTFUL:#} ({}{seed}): {}",
+                sightings.count,
+                printable(&shortened(cause, 200))
+            )?;
+        }
+        match tally.0.len() {
+            0 => {}
+            1..=CAUSES_SHOWN => writeln!(out)?,
+            count => writeln!(out, "… and {} more causes\n", count - CAUSES_SHOWN)?,
+        }
+    }
+    Ok(())
+}
+
+fn print_reach(out: &mut Stdout, record: &CampaignRecord) -> io::Result<()> {
+    let width = record.reached.iter().map(|reach| reach.target.len()).fold("reached".len(), usize::max);
+    if !record.reached.is_empty() {
+        let titles =
+            ["entities", "SELECT members", "mapping paths", "rules kept", "rules broken"].map(|it| format!("{it:>15}"));
+        writeln!(out, "{STRONG}{:width$} {:>7}{}{STRONG:#}", "reached", "runs", titles.concat())?;
+    }
+    for reach in &record.reached {
+        let shares =
+            [&reach.entities, &reach.select_members, &reach.mapping_paths, &reach.rules_kept, &reach.rules_broken];
+        writeln!(
+            out,
+            "{:width$} {:>7}{}",
+            printable(&reach.target),
+            reach.runs,
+            shares.map(|it| format!("{:>15}", fraction(it))).concat()
+        )?;
+    }
+    writeln!(out)
+}
+
+fn print_counts(out: &mut Stdout, record: &CampaignRecord) -> io::Result<()> {
+    record.checks.iter().try_for_each(|(demand, count)| writeln!(out, "{count:>7} checks that it {demand}"))?;
+    if record.runs_without_input > 0 {
+        writeln!(out, "{:>7} runs had no input that suits the claims", record.runs_without_input)?;
+    }
+    let style = match super::status(record) {
+        Status::Success => GOOD,
+        Status::Inconclusive => DOUBTFUL,
+        _ => BAD,
+    };
+    let ending = if record.interrupted { "; interrupted" } else { "" };
+    writeln!(out, "\n{style}runs: {}, distinct failures: {}{ending}{style:#}", record.runs, record.failures.len())
+}
+
+fn fraction(share: &Share) -> String {
+    match share.reached.len() + share.missed.len() {
+        0 => "-".to_owned(),
+        total => format!("{}/{total}", share.reached.len()),
+    }
+}

@@ -1,0 +1,162 @@
+//! The suites as ordinary Rust tests.
+
+mod trials;
+
+use std::fmt;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::adapter::{DEFAULT_TIMEOUT, Deadline, Implementation, Input, ask};
+use crate::report::ResultFolder;
+use crate::run::{KnownFailures, Plan, Route, Run, RunError, Selection, Sources, Subject, Suite, Summary};
+use crate::text::printable_lines;
+use trials::{Trials, repeat_command};
+
+/// Runs the suites against an [`Implementation`].
+///
+/// [`test`](Self::test) is the `main` of a test target with `harness = false`; [`run`](Self::run) is for use inside
+/// another program or test.
+///
+/// ```
+/// use stepconform::{BuiltIn, Harness};
+///
+/// let summary = Harness::new(BuiltIn::new()).module("1275").run()?;
+/// assert!(summary.pass > 0 && summary.fail == 0);
+/// # Ok::<(), stepconform::RunError>(())
+/// ```
+#[must_use]
+pub struct Harness {
+    implementation: Arc<dyn Implementation>,
+    sources: Sources,
+    timeout: Duration,
+    known_failures: Option<PathBuf>,
+    report: Option<PathBuf>,
+}
+
+impl Harness {
+    /// All bundled modules, with 30 seconds for each input.
+    pub fn new(implementation: impl Implementation + 'static) -> Self {
+        let implementation = Arc::new(implementation);
+        Self {
+            implementation,
+            sources: Sources::default(),
+            timeout: DEFAULT_TIMEOUT,
+            known_failures: None,
+            report: None,
+        }
+    }
+
+    /// Runs this module in place of all: a part number or a folder, as for `--module`. May be repeated.
+    pub fn module(mut self, part_or_folder: impl Into<String>) -> Self {
+        self.sources.modules.push(part_or_folder.into());
+        self
+    }
+
+    /// Adds an EXPRESS file or folder, as `--schema` does. The cases are moved into the host schema that it holds.
+    pub fn schema(mut self, path: impl Into<PathBuf>) -> Self {
+        self.sources.schemas.push(path.into());
+        self
+    }
+
+    /// The time allowed for one input. A call that takes longer fails, and its thread is left behind.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Failures that this file lists are reported as ignored. One that passes or no longer exists fails.
+    ///
+    /// With `STEPCONFORM_WRITE_KNOWN_FAILURES=1`, a run of all the tests creates or updates the file.
+    pub fn known_failures(self, path: impl Into<PathBuf>) -> Self {
+        Self { known_failures: Some(path.into()), ..self }
+    }
+
+    /// Writes a result folder, as `--out` does, whenever one process runs all the tests.
+    pub fn report(self, folder: impl Into<PathBuf>) -> Self {
+        Self { report: Some(folder.into()), ..self }
+    }
+
+    /// Runs every test, prints nothing, and counts the verdicts. Known failures are counted like any other.
+    ///
+    /// # Errors
+    ///
+    /// If the claims are unsound or no test applies to them, a module or schema cannot be loaded, or a file cannot be
+    /// read or written. A failed test is no error.
+    pub fn run(self) -> Result<Summary, RunError> {
+        let suite = self.suite()?;
+        let (implementation, list) = (self.with_deadline(), self.read_list()?);
+        let run = self.plan(&suite)?.execute(|test| ask(&implementation, test.capability, &Input::of(test.case)))?;
+        self.store(&suite, run, list)
+    }
+
+    /// Runs each case under each capability as a test named `<id>::<capability>`, with the arguments of `cargo test`.
+    ///
+    /// A test that is not applicable is ignored. One that is inconclusive fails, since it must not look like a pass.
+    /// What would be an error of [`run`](Self::run) is printed, and gives the exit status 2.
+    ///
+    /// ```no_run
+    /// use stepconform::{BuiltIn, Harness};
+    ///
+    /// fn main() -> std::process::ExitCode {
+    ///     Harness::new(BuiltIn::new()).known_failures("known.txt").report("results").test()
+    /// }
+    /// ```
+    pub fn test(self) -> ExitCode {
+        self.try_test().unwrap_or_else(|error| {
+            eprintln!("error: {}", printable_lines(&error.to_string()));
+            ExitCode::from(2)
+        })
+    }
+
+    fn try_test(&self) -> Result<ExitCode, RunError> {
+        // Trials must be 'static, and the process ends with them.
+        let suite: &'static Suite = Box::leak(Box::new(self.suite()?));
+        let trials: &'static Trials =
+            Box::leak(Box::new(Trials::new(self.plan(suite)?, self.with_deadline(), self.read_list()?)));
+        let conclusion = libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials.all());
+        if let Some(run) = trials.complete_run() {
+            self.store(suite, run, self.read_list()?)?;
+        }
+        Ok(conclusion.exit_code())
+    }
+
+    fn suite(&self) -> Result<Suite, RunError> {
+        Suite::load(self.sources.clone().claimed_by(&self.implementation.claims()))
+    }
+
+    fn plan<'a>(&self, suite: &'a Suite) -> Result<Plan<'a>, RunError> {
+        let subject = Subject::new(self.implementation.claims(), Route::Library);
+        let plan =
+            Plan::new(suite, Subject { timeout: Some(self.timeout.as_secs_f64()), ..subject }, Selection::default())?;
+        // With every test ignored, `cargo test` would pass.
+        plan.expect_an_applicable_test()?;
+        Ok(plan)
+    }
+
+    fn with_deadline(&self) -> Deadline {
+        Deadline::new(Arc::clone(&self.implementation), self.timeout)
+    }
+
+    fn read_list(&self) -> Result<Option<KnownFailures>, RunError> {
+        let rewrites = std::env::var_os("STEPCONFORM_WRITE_KNOWN_FAILURES").is_some_and(|value| value == "1");
+        self.known_failures.as_deref().map(|path| KnownFailures::open(path, rewrites)).transpose()
+    }
+
+    fn store(&self, suite: &Suite, mut run: Run, list: Option<KnownFailures>) -> Result<Summary, RunError> {
+        run.results.add_repeat_commands(repeat_command);
+        if let Some(list) = list {
+            list.apply(suite, &mut run.results)?;
+        }
+        if let Some(folder) = &self.report {
+            ResultFolder::reserve(folder)?.write(&run)?;
+        }
+        Ok(run.results.summary)
+    }
+}
+
+impl fmt::Debug for Harness {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Harness").field("claims", &self.implementation.claims()).finish_non_exhaustive()
+    }
+}

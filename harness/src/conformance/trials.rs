@@ -1,0 +1,85 @@
+//! The tests of a plan as libtest-mimic trials.
+
+use std::sync::{Mutex, PoisonError};
+
+use libtest_mimic::{Completion, Failed, Trial};
+
+use crate::adapter::{Deadline, Input, ask};
+use crate::report::describe;
+use crate::run::{CaseResult, KnownFailures, Plan, Run, RunError, Test, Verdict};
+use crate::text::{printable, printable_lines};
+
+/// What the trials share.
+pub(super) struct Trials {
+    plan: Plan<'static>,
+    implementation: Deadline,
+    list: Option<KnownFailures>,
+    /// For each test of the plan, its result once it has run.
+    results: Mutex<Vec<Option<CaseResult>>>,
+}
+
+impl Trials {
+    pub(super) fn new(plan: Plan<'static>, implementation: Deadline, list: Option<KnownFailures>) -> Self {
+        Self { results: Mutex::new(vec![None; plan.tests.len()]), plan, implementation, list }
+    }
+
+    pub(super) fn all(&'static self) -> Vec<Trial> {
+        let tests = self.plan.tests.iter().enumerate().map(|(index, test)| {
+            Trial::ignorable_test(format!("{}::{}", test.case.id, test.capability), move || self.run(index, test))
+                .with_ignored_flag(test.not_applicable.is_some())
+        });
+        let list = self.list.iter().map(|_| Trial::test("known-failures-exist", || self.check_list(&[])));
+        tests.chain(list).collect()
+    }
+
+    /// `None` if a filter left a test out.
+    pub(super) fn complete_run(&self) -> Option<Run> {
+        let results = std::mem::take(&mut *self.results.lock().unwrap_or_else(PoisonError::into_inner));
+        let never_run = |test: &Test| test.not_applicable.as_ref().and_then(|_| self.perform(test).ok());
+        let results =
+            results.into_iter().zip(&self.plan.tests).map(|(result, test)| result.or_else(|| never_run(test)));
+        Some(self.plan.finish(results.collect::<Option<_>>()?))
+    }
+
+    fn run(&self, index: usize, test: &Test) -> Result<Completion, Failed> {
+        let result = self.perform(test)?;
+        self.results.lock().unwrap_or_else(PoisonError::into_inner)[index] = Some(result.clone());
+        match (result.verdict(), &self.list) {
+            (Verdict::Pass, Some(list)) if list.lists(&result) => {
+                self.check_listed_pass(test).map(|()| Completion::Completed)
+            }
+            (Verdict::Pass, _) => Ok(Completion::Completed),
+            (Verdict::NotApplicable, _) => Ok(Completion::ignored_with(printable(&result.judgement.reason))),
+            (_, Some(list)) if list.excuses(&result) => Ok(Completion::ignored_with("known failure")),
+            (verdict, _) => Err(format!("{verdict}: {}repeat: {}", describe(&result), repeat_command(&result)).into()),
+        }
+    }
+
+    fn perform(&self, test: &Test) -> Result<CaseResult, RunError> {
+        self.plan.perform(test, |test| ask(&self.implementation, test.capability, &Input::of(test.case)))
+    }
+
+    /// An entry without a capability is stale only if the case passes under all of them.
+    fn check_listed_pass(&self, test: &Test) -> Result<(), Failed> {
+        let of_case = self.plan.tests.iter().filter(|other| other.case.id == test.case.id);
+        self.check_list(&of_case.map(|test| self.perform(test)).collect::<Result<Vec<_>, _>>()?)
+    }
+
+    fn check_list(&self, results: &[CaseResult]) -> Result<(), Failed> {
+        let stale: Vec<String> = self.list.iter().flat_map(|list| list.stale(self.plan.suite, results)).collect();
+        if stale.is_empty() { Ok(()) } else { Err(printable_lines(&stale.join("\n")).into()) }
+    }
+}
+
+/// Cargo puts a test in `deps/<target>-<hash>` and an example in `examples/<target>`.
+pub(super) fn repeat_command(case: &CaseResult) -> String {
+    let program = std::env::current_exe().unwrap_or_default();
+    let stem = program.file_stem().unwrap_or_default().to_string_lossy();
+    let target = match stem.rsplit_once('-') {
+        _ if program.parent().is_some_and(|folder| folder.ends_with("examples")) => format!("run --example {stem}"),
+        // A `-` in the target's name has become `_`, and the two cannot be told apart.
+        Some((name, _)) if !name.contains('_') => format!("test --test {name}"),
+        _ => "test".to_owned(),
+    };
+    format!("cargo {target} -- --exact {}::{}", case.id, case.capability)
+}
