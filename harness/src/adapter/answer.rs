@@ -3,7 +3,6 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::text::shortened;
@@ -20,7 +19,8 @@ const MESSAGE_LIMIT: usize = 2000;
 /// assert_ne!(refusal, Answer::accepted());
 /// assert_eq!(Answer::from_result("7".parse::<u8>()), Answer::accepted());
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[must_use]
 pub struct Answer {
     pub(crate) outcome: Outcome,
@@ -41,7 +41,8 @@ pub struct Answer {
 }
 
 /// How a call ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Outcome {
     Accepted,

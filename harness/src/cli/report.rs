@@ -79,7 +79,7 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
             let runs = folders.iter().map(|folder| read_results(folder)).collect::<Result<Vec<_>, _>>()?;
             print(&report::comparison(&runs))
         }
-        Command::Schema => print(&report::json_schema()),
+        Command::Schema => print(report::JSON_SCHEMA),
     }
 }
 

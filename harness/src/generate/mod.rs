@@ -54,7 +54,7 @@ pub(crate) const SIZE_LIMIT: usize = 1_000_000;
 /// The same bytes give the same file. It takes up to 8 KiB of them, and goes on by itself where they run out.
 ///
 /// ```
-/// use arbitrary::Unstructured;
+/// use stepconform::arbitrary::Unstructured;
 /// use stepconform::{Conformance, Generator, Schemas, ValidateOptions, validate};
 ///
 /// let schemas = Schemas::bundled();

@@ -19,7 +19,17 @@ pub(crate) use markdown::comparison;
 pub(crate) use overview::{Overview, by_cause, describe};
 pub(crate) use verify::verify;
 
-/// The JSON Schema of `results.json`.
-pub(crate) fn json_schema() -> String {
-    format!("{:#}\n", schemars::schema_for!(crate::run::Results).as_value())
+/// The JSON Schema of `results.json`. It is made in a test, which keeps `schemars` out of the public types.
+pub(crate) const JSON_SCHEMA: &str = include_str!("../../../docs/results.schema.json");
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_published_schema_is_the_current_one() {
+        let current = format!("{:#}\n", schemars::schema_for!(crate::run::Results).as_value());
+        if std::env::var_os("UPDATE_EXPECT").is_some() {
+            return std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/results.schema.json"), current).unwrap();
+        }
+        assert!(current == super::JSON_SCHEMA, "run this test again with UPDATE_EXPECT=1");
+    }
 }

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -21,9 +20,10 @@ pub(crate) struct Run {
 }
 
 /// The results of a stepconform run. Later releases may add fields without raising `format`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Results {
-    #[schemars(range(min = 1, max = 1))]
+    #[cfg_attr(test, schemars(range(min = 1, max = 1)))]
     pub(crate) format: u32,
     pub(crate) implementation: Subject,
     pub(crate) suite: SuiteRecord,
@@ -53,7 +53,8 @@ impl Results {
 }
 
 /// The implementation under test: its claims, and how it was reached.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Subject {
     #[serde(flatten)]
     pub(crate) claims: Claims,
@@ -70,7 +71,8 @@ impl Subject {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Route {
     BuiltIn,
@@ -82,7 +84,8 @@ pub(crate) enum Route {
     Kit,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct SuiteRecord {
     /// The release of stepconform.
     pub(crate) version: String,
@@ -93,7 +96,8 @@ pub(crate) struct SuiteRecord {
     pub(crate) modules: Vec<ModuleRecord>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct ModuleRecord {
     pub(crate) part: String,
     pub(crate) name: String,
@@ -109,7 +113,8 @@ pub(crate) struct ModuleRecord {
 }
 
 /// One thing that the standard demands.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct PurposeRecord {
     pub(crate) clause: Option<String>,
     pub(crate) level: Level,
@@ -121,7 +126,8 @@ pub(crate) struct PurposeRecord {
 }
 
 /// A point at which the module can be read in two ways.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct ReadingRecord {
     pub(crate) id: String,
     pub(crate) ours: String,
@@ -129,7 +135,8 @@ pub(crate) struct ReadingRecord {
 }
 
 /// One case under one capability.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct CaseResult {
     pub(crate) id: String,
     /// The part number.
@@ -178,7 +185,8 @@ impl CaseResult {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct StoredFile {
     /// Relative to the result folder.
     pub(crate) path: String,
@@ -186,7 +194,8 @@ pub(crate) struct StoredFile {
 }
 
 // Ordered so that the greatest of several verdicts is the verdict on them all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Verdict {
     NotApplicable,
@@ -207,7 +216,8 @@ impl fmt::Display for Verdict {
 }
 
 /// Which of an erratum's two readings an answer shows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum ReadingTaken {
     Ours,
@@ -215,7 +225,8 @@ pub(crate) enum ReadingTaken {
 }
 
 /// How many tests had each verdict. A test is one case under one capability.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct Summary {
     /// The implementation did what the standard demands.

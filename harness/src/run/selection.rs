@@ -5,14 +5,14 @@ use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::adapter::{Capability, Claims};
 use crate::suite::{Module, Origin};
 
 /// Where a suite comes from.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Sources {
     /// The `--module` arguments; with none, all the bundled modules.
     pub(crate) modules: Vec<String>,
@@ -65,7 +65,8 @@ impl Sources {
 }
 
 /// The part of a suite that is run.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Selection {
     /// Only the cases whose id holds this text.
     pub(crate) filter: Option<String>,
@@ -75,7 +76,8 @@ pub(crate) struct Selection {
 }
 
 /// One of several equal parts of a run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub(crate) struct Shard {
     /// From 1 to `count`.
     pub(crate) index: usize,

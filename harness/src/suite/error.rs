@@ -6,7 +6,7 @@ use std::fmt;
 ///
 /// It prints as `file:line: cause`, as far as those are known.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct SuiteError {
+pub(crate) struct SuiteError {
     file: Option<String>,
     line: Option<usize>,
     cause: String,

@@ -24,7 +24,7 @@ pub use case::Level;
 pub(crate) use case::{Case, MappingExpectation, Origin, Reading};
 pub(crate) use coverage::{Coverage, Covered};
 pub(crate) use derive::Gap;
-pub use error::SuiteError;
+pub(crate) use error::SuiteError;
 pub(crate) use folder::Folder;
 pub(crate) use host::Hosts;
 pub(crate) use module::Module;

@@ -159,8 +159,14 @@ fn what_an_implementation_prints_stays_text() {
 }
 
 #[test]
-fn the_published_schema_is_the_current_one() {
-    let published = include_str!("../../../docs/results.schema.json");
-    let current = stepconform(&["report", "schema"]).expect_status(0).stdout;
-    assert!(current == published, "run `stepconform report schema > docs/results.schema.json`");
+fn the_schema_describes_each_field_of_the_results() {
+    let folder = Folder::new();
+    run(&folder, LOSES_FIRST, "out", &[]);
+    let (schema, results) =
+        (stepconform(&["report", "schema"]).expect_status(0).json(), folder.json("out/results.json"));
+    for (described, written) in [(&schema, &results), (&schema["$defs"]["CaseResult"], &results["cases"][0])] {
+        for field in written.as_object().unwrap().keys() {
+            assert!(described["properties"].get(field).is_some(), "{field}");
+        }
+    }
 }
