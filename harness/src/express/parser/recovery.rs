@@ -17,7 +17,7 @@ impl Parser<'_> {
             }
             _ => None,
         };
-        let error = self.runaway_string().unwrap_or(error);
+        let error = self.runaway_string(first.span.start).unwrap_or(error);
         self.report(error, name.map(|it| it.name));
         if let Some(name) = name.filter(|it| schema.declarations.last().is_none_or(|last| last.name.span != it.span)) {
             schema.declarations.push(Declaration { name, kind: DeclarationKind::Broken(category_of(first.kind)) });
@@ -35,8 +35,8 @@ impl Parser<'_> {
     }
 
     /// A string that lacks its closing quote ends at the next string, and would turn the rest of the file inside out.
-    fn runaway_string(&mut self) -> Option<SyntaxError> {
-        let is_string = |span: &Span| self.source.slice(*span).starts_with('\'');
+    fn runaway_string(&mut self, member_start: u32) -> Option<SyntaxError> {
+        let is_string = |span: &Span| span.start >= member_start && self.source.slice(*span).starts_with('\'');
         let mut strings = [self.previous, self.token.span].into_iter().filter(is_string);
         let (start, length) = strings.find_map(|it| Some((it.start, self.source.slice(it).find(['\n', '\r'])?)))?;
         let span = Span { start, end: start + length as u32 };

@@ -31,6 +31,13 @@ fn reading_goes_on_after_a_syntax_error() {
 }
 
 #[test]
+fn a_string_of_two_lines_is_not_blamed_for_the_member_after_it() {
+    let schema = resolved("SCHEMA s 'version\n1'\n? ENTITY a; END_ENTITY; END_SCHEMA;");
+    assert!(schema.diagnostics.iter().all(|it| it.line == 3), "{:?}", schema.diagnostics);
+    assert_eq!(schema.entities.len(), 1);
+}
+
+#[test]
 fn a_missing_end_loses_only_its_own_declaration() {
     for open in ["ENTITY a; x : REAL;", "FUNCTION a : REAL; RETURN (1);", "RULE a FOR (b); WHERE TRUE;"] {
         let schema = resolved(&format!("SCHEMA s; {open} ENTITY b; END_ENTITY; ENTITY c; END_ENTITY; END_SCHEMA;"));
