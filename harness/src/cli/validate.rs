@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
-use walkdir::WalkDir;
+use walkdir::{DirEntry, WalkDir};
 
 use super::arguments::{Format, SchemaArguments};
 use super::findings;
@@ -16,8 +16,8 @@ use crate::express::{Name, Schema, Schemas};
 use crate::part21;
 use crate::validate::{Conformance, ValidateOptions, Validation, select_schema, validate_selected};
 
-/// The extensions by which exchange files are picked from a folder, also before `.gz` or `.zip`.
-const EXTENSIONS: [&str; 7] = ["stp", "step", "p21", "stpz", "stpnc", "ifc", "ifczip"];
+/// The extensions of packed exchange files, besides a plain one with `.gz` or `.zip` after it.
+const PACKED_EXTENSIONS: [&str; 2] = ["stpZ", "ifczip"];
 /// How many mistakes of a schema are printed.
 const SHOWN_MISTAKES: usize = 5;
 
@@ -102,21 +102,18 @@ fn exchange_files(path: &Path) -> Vec<Result<PathBuf, String>> {
     if !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
-    let is_exchange_file = |path: &Path| {
+    let extensions = [&part21::EXTENSIONS[..], &PACKED_EXTENSIONS].concat();
+    let is_exchange_file = |path: &PathBuf| {
         let name = path.to_string_lossy().to_lowercase();
-        let name = name.trim_end_matches(".gz").trim_end_matches(".zip");
-        path.is_file() && name.rsplit_once('.').is_some_and(|(_, extension)| EXTENSIONS.contains(&extension))
+        path.is_file() && part21::has_extension(name.trim_end_matches(".gz").trim_end_matches(".zip"), &extensions)
     };
-    let entries = WalkDir::new(path)
-        .sort_by_file_name()
-        .into_iter()
-        .map(|entry| entry.map(|it| it.into_path()).map_err(|it| it.to_string()));
-    let files: Vec<_> = entries.filter(|entry| entry.as_ref().map_or(true, |path| is_exchange_file(path))).collect();
+    let entries = WalkDir::new(path).sort_by_file_name().into_iter();
+    let paths = entries.map(|entry| entry.map(DirEntry::into_path).map_err(|error| error.to_string()));
+    let files: Vec<_> = paths.filter(|entry| entry.as_ref().map_or(true, is_exchange_file)).collect();
     if files.is_empty() {
+        let (folder, known) = (path.display(), extensions.join(", *."));
         return vec![Err(format!(
-            "{}: this folder holds no exchange file (*.{})",
-            path.display(),
-            EXTENSIONS.join(", *.")
+            "{folder}: this folder holds no exchange file (*.{known}); name the files themselves"
         ))];
     }
     files
@@ -151,7 +148,11 @@ pub(super) fn read_input(path: &Path) -> io::Result<Vec<u8>> {
         io::stdin().take(limit).read_to_end(&mut bytes)?;
     } else {
         let file = std::fs::File::open(path)?;
-        bytes.reserve_exact(file.metadata()?.len().min(limit) as usize);
+        let size = file.metadata()?.len();
+        if size >= limit {
+            return Err(io::Error::other(part21::ReadError::TooLarge));
+        }
+        bytes.reserve_exact(size as usize);
         file.take(limit).read_to_end(&mut bytes)?;
     }
     Ok(bytes)

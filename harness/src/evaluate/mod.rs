@@ -136,14 +136,14 @@ impl<'a> Evaluator<'a> {
         self.stack[0] = this;
     }
 
-    /// Gives a new budget of steps, as large as a global rule's, to work that needs no frame.
-    pub fn renew(&mut self) {
-        self.restart(0, RULE_STEPS);
-    }
-
-    /// Likewise, as large as a formula's.
+    /// Gives a new budget of steps, as large as a formula's, to work that needs no frame.
     pub fn enter_frameless(&mut self) {
         self.restart(0, FORMULA_STEPS);
+    }
+
+    /// Likewise, as large as a global rule's, for work on a whole extent or aggregate.
+    pub fn enter_bulk_work(&mut self) {
+        self.restart(0, RULE_STEPS);
     }
 
     /// Gives the open rule a new budget of steps.

@@ -1,6 +1,6 @@
 //! The compiled code of one schema, shared by all threads and populations, and made when first needed.
 
-use std::sync::{Arc, OnceLock, RwLock};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
@@ -104,23 +104,21 @@ impl Program {
     }
 
     pub fn expression(&self, schema: &Schema, expression: &Expression) -> Compiled {
-        if let Some(known) =
-            self.expressions.read().unwrap_or_else(|poisoned| poisoned.into_inner()).get(&expression.location)
-        {
+        if let Some(known) = self.expressions.read().unwrap_or_else(PoisonError::into_inner).get(&expression.location) {
             return known.clone();
         }
         let compiled = Compiled(Arc::new(self.compiler(schema).value(expression)));
-        let mut expressions = self.expressions.write().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut expressions = self.expressions.write().unwrap_or_else(PoisonError::into_inner);
         expressions.entry(expression.location).or_insert(compiled).clone()
     }
 
     pub fn statement(&self, schema: &Schema, statement: &Statement) -> Arc<Action> {
         let address = std::ptr::from_ref(statement).addr();
-        if let Some(known) = self.statements.read().unwrap_or_else(|poisoned| poisoned.into_inner()).get(&address) {
+        if let Some(known) = self.statements.read().unwrap_or_else(PoisonError::into_inner).get(&address) {
             return Arc::clone(known);
         }
         let action = Arc::new(self.compiler(schema).statement(statement));
-        let mut statements = self.statements.write().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut statements = self.statements.write().unwrap_or_else(PoisonError::into_inner);
         Arc::clone(statements.entry(address).or_insert(action))
     }
 

@@ -1,7 +1,7 @@
 //! The schemas that a run can choose from, each compiled when it is first asked for.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, LazyLock, Mutex, OnceLock};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -88,7 +88,7 @@ impl Schemas {
 
     /// Adds EXPRESS text. Messages call it `file_name`.
     pub fn add_text(&mut self, file_name: &str, text: &str) -> Result<(), SchemaError> {
-        let file = SchemaFile::new(Source::new(file_name, text));
+        let file = SchemaFile::new(Source::new(file_name, text.trim_start_matches('\u{feff}')));
         file.expect_a_schema()?;
         self.named_paths.push(file.sole_name());
         self.files.push(file);
@@ -180,7 +180,7 @@ impl Schemas {
     pub(crate) fn union(&self, names: &[Name]) -> Compiled {
         // A bundled schema imports only bundled ones, so it means the same whatever has been added.
         let owner = if names.iter().any(|&name| self.own_file(name).is_some()) { self } else { &BUNDLED };
-        let mut compiled = owner.compiled.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut compiled = owner.compiled.lock().unwrap_or_else(PoisonError::into_inner);
         let cell = Arc::clone(compiled.entry(names.to_vec()).or_default());
         drop(compiled);
         cell.get_or_init(|| owner.compile(names)).clone()

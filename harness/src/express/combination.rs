@@ -75,11 +75,13 @@ impl SupertypeExpression<EntityId> {
             }
             Self::OneOf(operands) => {
                 let count = self.present(layout).len();
-                let covering = || operands.iter().filter(|operand| operand.present(layout).len() == count);
-                if count == 0 || covering().any(|operand| operand.broken_part(layout).is_none()) {
+                if count == 0 {
                     return None;
                 }
-                covering().find_map(|operand| operand.broken_part(layout)).or(Some(self))
+                // One operand must allow them all.
+                let covering = operands.iter().filter(|operand| operand.present(layout).len() == count);
+                let broken: Vec<_> = covering.map(|operand| operand.broken_part(layout)).collect::<Option<_>>()?;
+                Some(broken.first().copied().unwrap_or(self))
             }
         }
     }

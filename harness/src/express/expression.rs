@@ -3,7 +3,7 @@
 use arcstr::ArcStr;
 
 use super::{AlgorithmId, AttributeId, BinaryOperator, Builtin, ConstantId, DefinedTypeId, EntityId, Literal};
-use super::{Location, Name, Type, UnaryOperator};
+use super::{Location, Name, Schema, Type, UnaryOperator};
 
 /// An expression that stands alone: a domain rule, a derivation, a bound or a constant.
 #[derive(Debug)]
@@ -117,6 +117,24 @@ impl Expression {
 
     pub fn uses_variable(&self, slot: usize) -> bool {
         self.descendants().any(|inner| matches!(inner.kind, ExpressionKind::Variable(used) if used == slot))
+    }
+
+    /// The variables that it reads and does not bind itself. SELF is slot 0.
+    ///
+    /// None if it may read the variables of an enclosing algorithm, which slots do not tell.
+    pub fn free_variables(&self, schema: &Schema) -> Option<Vec<usize>> {
+        let (mut bound, mut free) = (Vec::new(), Vec::new());
+        for inner in self.descendants() {
+            match inner.kind {
+                ExpressionKind::Query { variable, .. } => bound.push(variable),
+                ExpressionKind::SelfValue => free.push(0),
+                ExpressionKind::Variable(slot) if !bound.contains(&slot) => free.push(slot),
+                ExpressionKind::OuterVariable(..) => return None,
+                ExpressionKind::Call(function, _) if schema[function].parent.is_some() => return None,
+                _ => {}
+            }
+        }
+        Some(free)
     }
 
     /// The text of a string literal. Literals joined by `+` have become one.

@@ -1,7 +1,7 @@
 //! The shape of an instance: which entities it combines, and where each attribute's value is.
 
 use std::ops::{Index, Range};
-use std::sync::RwLock;
+use std::sync::{PoisonError, RwLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
@@ -44,6 +44,8 @@ pub(crate) struct Layout {
 pub(crate) struct Slot {
     /// The original declaration.
     pub attribute: AttributeId,
+    /// The declaration whose type decides how Part 21 writes the value: the first that is not GENERIC.
+    pub written_as: AttributeId,
     /// The most specific explicit declarations, whose types the value must all meet. Seldom more than one.
     pub declarations: Vec<AttributeId>,
     pub optional: bool,
@@ -107,10 +109,10 @@ impl Schema {
         leaves.sort_unstable();
         leaves.dedup();
         let known = &self.layouts.by_leaves;
-        if let Some(&id) = known.read().unwrap_or_else(|poisoned| poisoned.into_inner()).get(&leaves) {
+        if let Some(&id) = known.read().unwrap_or_else(PoisonError::into_inner).get(&leaves) {
             return id;
         }
-        let mut known = known.write().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut known = known.write().unwrap_or_else(PoisonError::into_inner);
         *known.entry(leaves).or_insert_with_key(|leaves| LayoutId(self.layouts.all.push(self.lay_out(leaves)) as u32))
     }
 
@@ -147,7 +149,13 @@ impl Schema {
         let attribute = &self[id];
         let original = attribute.original;
         if original == id && attribute.is_explicit() {
-            layout.slots.push(Slot { attribute: id, declarations: Vec::new(), optional: true, is_derived: false });
+            layout.slots.push(Slot {
+                attribute: id,
+                written_as: id,
+                declarations: Vec::new(),
+                optional: true,
+                is_derived: false,
+            });
         }
         let slot = layout.slot_of(original);
         let inherited = layout.members.iter().find(|member| member.original == original).map(|member| member.access);
@@ -157,6 +165,9 @@ impl Schema {
                 slot.declarations.retain(|&earlier| !self.is_a(attribute.owner, self[earlier].owner));
                 slot.declarations.push(id);
                 slot.optional &= optional;
+                if self[slot.written_as].value_type.is_generalized() {
+                    slot.written_as = id;
+                }
                 inherited.unwrap_or(Access::Slot(index))
             }
             (AttributeKind::Explicit { .. }, None) => return,

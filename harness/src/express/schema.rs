@@ -38,7 +38,6 @@ pub(crate) struct Schema {
 pub(crate) struct Unit {
     pub name: Name,
     pub(super) file: Arc<ParsedFile>,
-
     /// The schemas named in its USE and REFERENCE clauses.
     pub imports: Vec<UnitId>,
     /// Everything that it declares or imports by name.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::Name;
+use crate::text::Lines;
 
 /// A range of bytes in one [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,12 +26,12 @@ pub(crate) struct Source {
     pub path: String,
     pub text: String,
     pub is_bundled: bool,
-    line_starts: OnceLock<Vec<u32>>,
+    lines: OnceLock<Lines>,
 }
 
 impl Source {
     pub fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
-        Source { path: path.into(), text: text.into(), is_bundled: false, line_starts: OnceLock::new() }
+        Source { path: path.into(), text: text.into(), is_bundled: false, lines: OnceLock::new() }
     }
 
     /// A file at this path under `abstract-tests/`.
@@ -54,9 +55,7 @@ impl Source {
 
     /// The line and column of a byte offset, both counted from 1.
     pub fn position(&self, offset: u32) -> (usize, usize) {
-        let starts = self.line_starts.get_or_init(|| line_starts(self.text.as_bytes()));
-        let line = starts.partition_point(|&start| start <= offset);
-        (line, self.slice(Span { start: starts[line - 1], end: offset }).chars().count() + 1)
+        self.lines.get_or_init(|| Lines::new(&self.text)).position(&self.text, offset as usize)
     }
 
     pub fn diagnose(&self, severity: Severity, code: &'static str, span: Span, message: String) -> Diagnostic {
@@ -64,11 +63,6 @@ impl Source {
         let file = self.path.clone();
         Diagnostic { severity, code, file, schema: None, declaration: None, span, line, column, message }
     }
-}
-
-fn line_starts(text: &[u8]) -> Vec<u32> {
-    let ends = memchr::memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n"));
-    std::iter::once(0).chain(ends.map(|at| at as u32 + 1)).collect()
 }
 
 /// An error refuses the schema. A warning at most leaves the rules that it touches unevaluated.

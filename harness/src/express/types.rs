@@ -88,6 +88,14 @@ impl Type {
         let (lower, upper) = (Bound::Fixed(0), Bound::Unbounded);
         Type::Aggregate(Arc::new(AggregateType { kind, lower, upper, optional: false, unique: false, element }))
     }
+
+    /// Whether it leaves the form of a value open, as the attribute of an abstract entity may (9.2.4).
+    pub fn is_generalized(&self) -> bool {
+        match self {
+            Type::Aggregate(aggregate) => aggregate.kind == AggregateKind::Any || aggregate.element.is_generalized(),
+            other => matches!(other, Type::Generic),
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -9,7 +9,8 @@ use super::ReadError;
 
 /// The name that annex A of edition 3 gives the root file of an archive.
 const ROOT_NAME: &str = "ISO-10303.p21";
-const EXTENSIONS: [&str; 5] = ["stp", "step", "p21", "ifc", "210"];
+/// By which an exchange file that is not packed is picked from an archive or a folder.
+pub(crate) const EXTENSIONS: [&str; 6] = ["stp", "step", "p21", "stpnc", "210", "ifc"];
 
 /// The exchange file inside `bytes`, or `bytes` themselves if they are not packed.
 pub(super) fn unpack(bytes: Vec<u8>, limit: u64) -> Result<Vec<u8>, ReadError> {
@@ -53,12 +54,7 @@ fn root_of(files: &[Entry]) -> Result<&Entry, ReadError> {
     if let Some(root) = files.iter().find(|file| file.name.eq_ignore_ascii_case(ROOT_NAME)) {
         return Ok(root);
     }
-    let has_extension = |file: &&Entry| {
-        file.name
-            .rsplit_once('.')
-            .is_some_and(|(_, end)| EXTENSIONS.iter().any(|known| end.eq_ignore_ascii_case(known)))
-    };
-    let candidates: Vec<_> = files.iter().filter(has_extension).collect();
+    let candidates: Vec<_> = files.iter().filter(|file| has_extension(&file.name, &EXTENSIONS)).collect();
     match (candidates.as_slice(), files) {
         (&[only], _) | (&[], [only]) => Ok(only),
         (&[], _) => Err(broken("zip", format!("it holds no exchange file (*.{})", EXTENSIONS.join(", *.")))),
@@ -72,6 +68,11 @@ fn root_of(files: &[Entry]) -> Result<&Entry, ReadError> {
             ),
         )),
     }
+}
+
+/// In any letter case.
+pub(crate) fn has_extension(name: &str, extensions: &[&str]) -> bool {
+    name.rsplit_once('.').is_some_and(|(_, end)| extensions.iter().any(|known| end.eq_ignore_ascii_case(known)))
 }
 
 /// `copy` writes at most so many unpacked bytes. What is very large is measured before it is kept, so that a file

@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use rustc_hash::FxHashSet;
 
 use super::draft::Header;
-use super::lines::Lines;
 use super::record::{Entry, Segment};
 use super::{Keyword, Problem, Record};
+use crate::text::Lines;
 
 /// The records of an exchange file, its text, and what is wrong with it.
 #[derive(Debug, Default)]

@@ -8,7 +8,6 @@ mod document;
 pub(crate) mod draft;
 mod encoding;
 mod header;
-mod lines;
 mod parser;
 mod problem;
 mod record;
@@ -17,6 +16,7 @@ mod structure;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use container::{EXTENSIONS, has_extension};
 pub(crate) use document::Document;
 pub(crate) use problem::{Problem, ProblemKind};
 pub(crate) use record::{Keyword, Parameter, Parameters, Part, Record};
@@ -36,6 +36,10 @@ pub(crate) fn read(bytes: Vec<u8>) -> Result<Document, ReadError> {
 }
 
 fn read_in_chunks(bytes: Vec<u8>, chunk_size: usize) -> Result<Document, ReadError> {
+    // The bytes may be only the start of such a file, which could decode to less than the limit.
+    if bytes.len() > TEXT_SIZE_LIMIT {
+        return Err(ReadError::TooLarge);
+    }
     let decoded = encoding::decode(container::unpack(bytes, UNPACKED_SIZE_LIMIT)?);
     if decoded.text.len() > TEXT_SIZE_LIMIT {
         return Err(ReadError::TooLarge);

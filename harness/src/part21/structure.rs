@@ -5,11 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::draft::{Header, Value};
 use super::encoding::Decoded;
 use super::header::{self, Edition, HeaderEntity};
-use super::lines::Lines;
 use super::parser::{Dialect, Marker, Parser, excerpt, find_statement};
 use super::problem::Form;
 use super::runs::Runs;
 use super::{Document, Problem, ReadError};
+use crate::text::Lines;
 
 pub(super) fn read(decoded: Decoded, chunk_size: usize) -> Result<Document, ReadError> {
     let source = decoded.text.as_str();

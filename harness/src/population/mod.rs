@@ -2,6 +2,7 @@
 
 mod bind;
 pub(crate) mod equivalence;
+mod gaps;
 mod show;
 mod uses;
 mod value;
@@ -10,7 +11,6 @@ mod write;
 use std::ops::Index;
 use std::sync::{Arc, OnceLock};
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
 pub(crate) use bind::{Fault, FaultKind};
@@ -83,8 +83,7 @@ fn flaw_bit(slot: usize) -> u32 {
 pub(crate) struct Population {
     pub schema: Arc<Schema>,
     instances: Vec<Instance>,
-    /// The instances that a record refers to in a role which could not be read.
-    unknown_users: FixedBitSet,
+    gaps: gaps::Gaps,
     uses: OnceLock<uses::Uses>,
     by_layout: OnceLock<Vec<(LayoutId, Vec<InstanceId>)>>,
 }
@@ -100,13 +99,7 @@ impl Index<InstanceId> for Population {
 impl Population {
     /// Takes the instances as they are. Only binding checks values against their types.
     pub fn new(schema: Arc<Schema>, instances: Vec<Instance>) -> Self {
-        Population {
-            schema,
-            instances,
-            unknown_users: FixedBitSet::new(),
-            uses: OnceLock::new(),
-            by_layout: OnceLock::new(),
-        }
+        Population { schema, instances, gaps: gaps::Gaps::default(), uses: OnceLock::new(), by_layout: OnceLock::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -166,11 +159,6 @@ impl Population {
     /// Each reference to an instance, in the order of the instances that hold them.
     pub fn uses(&self, target: InstanceId) -> &[Use] {
         self.uses.get_or_init(|| uses::Uses::new(self)).of(target)
-    }
-
-    /// Whether [`Self::uses`] may be incomplete, because a record that could not be read refers to the instance.
-    pub fn has_unknown_users(&self, target: InstanceId) -> bool {
-        self.unknown_users.contains(target.index())
     }
 }
 

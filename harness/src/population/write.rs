@@ -31,8 +31,7 @@ impl Population {
         if slot.is_derived {
             return draft::Value::Derived;
         }
-        // A redeclaration narrows the values, but the original's type decides how they are written.
-        self.value_to_draft(&self[id].values[index], &self.schema[slot.attribute].value_type)
+        self.value_to_draft(&self[id].values[index], &self.schema[slot.written_as].value_type)
     }
 
     pub fn value_to_draft(&self, value: &Value, declared: &Type) -> draft::Value {

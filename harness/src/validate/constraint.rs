@@ -1,7 +1,9 @@
 //! The demands of a schema that need evaluating.
 
 use super::FindingKind;
-use crate::express::{AlgorithmId, AttributeId, DefinedTypeId, DomainRule, EntityId, Location, Schema};
+use crate::express::{
+    AlgorithmId, AttributeId, AttributeKind, Bound, DefinedTypeId, DomainRule, EntityId, Location, Schema,
+};
 
 /// A number is the position of a clause in its declaration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -69,4 +71,28 @@ impl Constraint {
             _ => text,
         })
     }
+}
+
+/// Every WHERE, UNIQUE and global rule that `schema` declares or imports, and every INVERSE with a bound.
+pub(crate) fn constraints(schema: &Schema) -> Vec<Constraint> {
+    let mut all = Vec::new();
+    for id in schema.defined_type_ids().filter(|&id| schema[id].interface.is_visible()) {
+        all.extend((0..schema[id].where_rules.len()).map(|at| Constraint::TypeWhere(id, at)));
+    }
+    for id in schema.entity_ids().filter(|&id| schema[id].interface.is_visible()) {
+        all.extend((0..schema[id].where_rules.len()).map(|at| Constraint::EntityWhere(id, at)));
+        all.extend((0..schema[id].unique_rules.len()).map(|at| Constraint::Unique(id, at)));
+        let attributes = schema[id].attributes.iter().copied();
+        all.extend(attributes.filter(|&attribute| is_bounded_inverse(schema, attribute)).map(Constraint::Inverse));
+    }
+    for id in schema.global_rules() {
+        all.extend((0..schema[id].where_rules.len()).map(|at| Constraint::Rule(id, at)));
+    }
+    all
+}
+
+pub(super) fn is_bounded_inverse(schema: &Schema, attribute: AttributeId) -> bool {
+    let users = schema.aggregate_type(&schema[attribute].value_type);
+    matches!(schema[attribute].kind, AttributeKind::Inverse { .. })
+        && users.is_none_or(|users| !matches!((&users.lower, &users.upper), (Bound::Fixed(0), Bound::Unbounded)))
 }

@@ -55,9 +55,14 @@ impl<'a> Explainer<'a> {
         evaluator.refill();
         let Some(instance) = instance else { return why(evaluator, clause, 0) };
         let described = evaluator.population.describe(instance);
-        for form in
-            clause.chain(BinaryOperator::And).into_iter().filter_map(|part| culprits(part, &evaluator.schema[id]))
-        {
+        let parts = clause.chain(BinaryOperator::And);
+        let forms: Vec<_> = parts.into_iter().filter_map(|part| culprits(part, &evaluator.schema[id])).collect();
+        for &form in &forms {
+            let (Culprits::Members(source) | Culprits::Query { source, .. }) = form;
+            let holds_it = |all: Value| all.as_aggregate().is_some_and(|all| all.contains_instance(instance));
+            if forms.len() > 1 && !evaluator.value(source).is_ok_and(holds_it) {
+                continue;
+            }
             match form {
                 Culprits::Members(aggregate) => {
                     return format!("{described} is in {}, which must be empty", quote(evaluator, aggregate));

@@ -169,6 +169,8 @@ impl<'a> Findings<'a> {
     fn report_gap(&mut self, selection: &Selection) {
         let gap = format!("{}{}", self.describe_left_out(), selection.gap);
         match selection.coverage {
+            // What is no exchange file at all lacks no schema.
+            Coverage::StandIn if self.population.len() == 0 && !self.findings.is_empty() => {}
             Coverage::StandIn => self.leave_unevaluated(gap),
             // Every rule at hand was evaluated. The gap decides the verdict only if nothing else does.
             Coverage::FirstOfSeveral if !self.left_out.is_empty() && self.findings.is_empty() => {

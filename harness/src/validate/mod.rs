@@ -2,7 +2,6 @@
 
 mod checks;
 mod constraint;
-mod constraints;
 mod explain;
 mod findings;
 mod outcome;
@@ -11,8 +10,7 @@ mod selection;
 use std::sync::Arc;
 
 pub(crate) use checks::{Checked, Culprits, Violation, check, check_with, culprits};
-pub(crate) use constraint::Constraint;
-pub(crate) use constraints::constraints;
+pub(crate) use constraint::{Constraint, constraints};
 pub use outcome::{Conformance, Finding, FindingKind, Unevaluated, Validation};
 pub(crate) use selection::{Selection, select_schema};
 

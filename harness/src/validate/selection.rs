@@ -57,7 +57,7 @@ pub(crate) fn select_schema(document: &Document, schemas: &Schemas) -> Result<Se
         (Some(sole), _) => schemas.get(&sole)?,
         // Long forms share most of their names, so they make no union.
         (None, Some(first)) => schemas.union(&known).or_else(|_| schemas.get(first))?,
-        (None, None) => return stand_in(&entries),
+        (None, None) => return stand_in(&entries, schemas),
     };
     let is_in_use = |entry: &&String| {
         identify(entry, schemas).is_some_and(|name| schema.units.iter().any(|unit| unit.name == name))
@@ -96,7 +96,7 @@ fn identify(entry: &str, schemas: &Schemas) -> Option<Name> {
     })
 }
 
-fn stand_in(entries: &[String]) -> Result<Selection, SchemaError> {
+fn stand_in(entries: &[String], schemas: &Schemas) -> Result<Selection, SchemaError> {
     let name = entries.first().map(|entry| Schemas::stem(entry)).filter(|name| !name.is_empty());
     let (schema, checked) = if entries.iter().any(|entry| uses_integrated_resources(entry)) {
         let modules: Vec<_> = Schemas::bundled_names().filter(|name| name.ends_with("_mim")).collect();
@@ -107,8 +107,11 @@ fn stand_in(entries: &[String]) -> Result<Selection, SchemaError> {
     } else {
         (Arc::default(), "the syntax and the references")
     };
-    let missing =
-        name.as_ref().map_or("the file names no schema".to_owned(), |name| format!("the schema {name} is not at hand"));
+    let missing = match (&name, schemas.added_names().next()) {
+        (None, _) => "the file names no schema".to_owned(),
+        (Some(name), None) => format!("the schema {name} is not at hand"),
+        (Some(name), Some(_)) => format!("the schema {name} is not among those given"),
+    };
     let gap = format!("{missing}, so only {checked} were checked. {WHERE_PUBLISHED}");
     Ok(Selection { schema, name, coverage: Coverage::StandIn, warnings: Vec::new(), gap })
 }

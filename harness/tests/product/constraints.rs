@@ -11,7 +11,7 @@ pub fn exchange_file(schema_names: &str, data: &str) -> String {
 
 /// Validates under the schema `s`, with the plain evaluator and the planned one.
 #[track_caller]
-fn validated(express: &str, data: &str) -> Validation {
+pub fn validated(express: &str, data: &str) -> Validation {
     let mut schemas = Schemas::bundled();
     let text =
         if express.contains("END_SCHEMA") { express.to_owned() } else { format!("SCHEMA s; {express} END_SCHEMA;") };
@@ -24,7 +24,7 @@ fn validated(express: &str, data: &str) -> Validation {
 
 /// Each finding as `#instance name`, where the name is its constraint or else its kind.
 #[track_caller]
-fn assert_findings(express: &str, data: &str, expected: &[&str]) {
+pub fn assert_findings(express: &str, data: &str, expected: &[&str]) {
     let validation = validated(express, data);
     let label = |finding: &stepconform::Finding| {
         let instance = finding.instance.map(|name| format!("#{name} ")).unwrap_or_default();
@@ -80,6 +80,15 @@ fn a_constrained_select_binds_only_values_that_have_no_other_way_in() {
 }
 
 #[test]
+fn a_constrained_select_binds_on_each_way_that_leads_through_it() {
+    let express = "ENTITY a; END_ENTITY; ENTITY b; END_ENTITY;
+        TYPE only_a = SELECT (a, b); WHERE wr1 : 'S.A' IN TYPEOF(SELF); END_TYPE;
+        TYPE left = SELECT (only_a); END_TYPE; TYPE right = SELECT (only_a); END_TYPE;
+        TYPE choice = SELECT (left, right); END_TYPE; ENTITY e; v : choice; END_ENTITY;";
+    assert_findings(express, "#1=A(); #2=B(); #3=E(#1); #4=E(#2);", &["#4 only_a.wr1"]);
+}
+
+#[test]
 fn redeclarations() {
     let express = r"TYPE small = INTEGER; WHERE wr1 : SELF < 10; END_TYPE;
         ENTITY e; n : NUMBER; other : OPTIONAL e; END_ENTITY;
@@ -89,6 +98,37 @@ fn redeclarations() {
     let expected =
         ["#3 whole.n", "#3 whole.other", "#4 whole.other", "#4 small.wr1", "#6 e.n", "#7 small.wr1", "#8 e.n"];
     assert_findings(express, data, &expected);
+}
+
+#[test]
+fn a_select_that_is_redeclared_takes_only_the_narrower_values() {
+    let express = r"TYPE mass = REAL; END_TYPE; TYPE span = REAL; END_TYPE; TYPE spans = SELECT (span); END_TYPE;
+        TYPE any = SELECT (mass, span, e); END_TYPE; ENTITY e; v : any; END_ENTITY;
+        ENTITY to_entity SUBTYPE OF (e); SELF\e.v : e; END_ENTITY;
+        ENTITY to_member SUBTYPE OF (e); SELF\e.v : span; END_ENTITY;
+        ENTITY to_select SUBTYPE OF (e); SELF\e.v : spans; END_ENTITY;";
+    let data = "#1=TO_ENTITY(#1); #2=TO_ENTITY(MASS(1.)); #3=TO_MEMBER(SPAN(1.)); #4=TO_MEMBER(MASS(1.));
+        #5=TO_SELECT(SPAN(1.)); #6=TO_SELECT(MASS(1.)); #7=TO_SELECT(#1);";
+    assert_findings(express, data, &["#2 to_entity.v", "#4 to_member.v", "#6 to_select.v", "#7 to_select.v"]);
+}
+
+#[test]
+fn a_member_of_a_select_may_be_narrowed_by_a_type_of_its_form() {
+    let express = r"TYPE row = LIST OF e; END_TYPE; TYPE heap = SET OF e; END_TYPE; TYPE many = SELECT (row, heap); END_TYPE;
+        TYPE two = LIST [2:2] OF e; END_TYPE; TYPE twos = SELECT (two); END_TYPE; ENTITY e; v : many; END_ENTITY;
+        ENTITY pair SUBTYPE OF (e); SELF\e.v : two; END_ENTITY; ENTITY duo SUBTYPE OF (e); SELF\e.v : twos; END_ENTITY;";
+    for entity in ["pair", "duo"] {
+        let data = "#1=X(ROW((#1,#2))); #2=X(TWO((#1,#2))); #3=X(ROW((#1))); #4=X(HEAP((#1,#2))); #5=E(TWO((#1,#2)));";
+        let [size, kind] = [3, 4].map(|name| format!("#{name} {entity}.v"));
+        assert_findings(express, &data.replace('X', &entity.to_uppercase()), &[&size, &kind, "#5 e.v"]);
+    }
+}
+
+#[test]
+fn a_generic_attribute_is_written_as_its_redeclaration() {
+    let express =
+        r"ENTITY e ABSTRACT; v : GENERIC; END_ENTITY; ENTITY count SUBTYPE OF (e); SELF\e.v : INTEGER; END_ENTITY;";
+    assert_findings(express, "#1=COUNT(1); #2=COUNT('1');", &["#2 count.v"]);
 }
 
 #[test]
@@ -122,6 +162,14 @@ fn unique_rules() {
 }
 
 #[test]
+fn the_type_of_a_value_makes_it_unique_only_in_a_select() {
+    let express = r"TYPE tag = STRING; END_TYPE; TYPE code = STRING; END_TYPE; TYPE either = SELECT (tag, code); END_TYPE;
+        ENTITY e; id : STRING; key : either; UNIQUE ur1 : id; ur2 : key; END_ENTITY;
+        ENTITY tagged SUBTYPE OF (e); SELF\e.id : tag; END_ENTITY; ENTITY coded SUBTYPE OF (e); SELF\e.id : code; END_ENTITY;";
+    assert_findings(express, "#1=TAGGED('a',TAG('k')); #2=CODED('a',CODE('k'));", &["#2 e.ur1"]);
+}
+
+#[test]
 fn inverse_attributes() {
     let express = "ENTITY list_of; items : LIST OF item; END_ENTITY; ENTITY other; items : LIST OF item; END_ENTITY;
         ENTITY item; INVERSE home : list_of FOR items; uses : BAG [0:2] OF list_of FOR items; END_ENTITY;";
@@ -139,25 +187,6 @@ fn global_rules_name_their_culprits_where_their_form_allows() {
 }
 
 #[test]
-fn one_bad_record_gives_one_finding_and_hides_no_other() {
-    let express = "ENTITY part; size : INTEGER; INVERSE boxes : SET [1:?] OF box FOR content; WHERE wr1 : EXISTS(size); END_ENTITY;
-        ENTITY box; content : part; WHERE wr1 : 'S.PART' IN TYPEOF(content); END_ENTITY;
-        RULE r FOR (box); WHERE wr1 : SIZEOF(QUERY(b <* box | NVL(b.content.size, 0) = 0)) = 0; wr2 : SIZEOF(box) > 1; END_RULE;";
-    for (damaged, finding) in [
-        ("#1=PART(1); #2=BOX(#1,,);", "#2 syntax"),
-        ("#1=PART(1); #2=BOX(#1,2);", "#2 attribute"),
-        ("#1=PART(1); #2=BOX((#1));", "#2 box.content"),
-        ("#1=PART('1'); #2=BOX(#1);", "#1 part.size"),
-        ("#1=PART($); #2=BOX(#1);", "#1 part.size"),
-        ("#1=PRAT(1); #2=BOX(#1);", "#1 entity"),
-        ("#2=BOX(#1);", "#2 reference"),
-        ("#1=PART(1); #1=BOX(#1); #2=BOX(#1);", "#1 reference"),
-    ] {
-        assert_findings(express, &format!("{damaged} #8=PART(0); #9=BOX(#8);"), &[finding, "#9 r.wr1"]);
-    }
-}
-
-#[test]
 fn a_finding_shows_its_source_its_rule_and_the_values_that_fail() {
     let express = "ENTITY e; low, high : INTEGER; WHERE wr1 : (low >= 0) AND ordered(low, high); END_ENTITY;
         FUNCTION ordered (a, b : INTEGER) : BOOLEAN; IF a > b THEN RETURN (FALSE); END_IF; RETURN (TRUE); END_FUNCTION;";
@@ -171,24 +200,8 @@ fn a_finding_shows_its_source_its_rule_and_the_values_that_fail() {
 }
 
 #[test]
-fn a_mistake_in_one_rule_leaves_only_that_rule_unevaluated() {
-    let express = "ENTITY e; x : INTEGER; WHERE wr1 : y > 0; wr2 : x > 0; END_ENTITY;";
-    let validation = validated(express, "#1=E(1);");
-    assert_eq!(validation.verdict, Conformance::Inconclusive);
-    let [unevaluated] = &validation.unevaluated[..] else { panic!("{validation:?}") };
-    assert_eq!((unevaluated.constraint.as_deref(), unevaluated.instance), (Some("e.wr1"), Some(1)));
-    assert!(unevaluated.reason.contains("s.exp:1"));
-    assert_eq!(validated(express, "#1=E(0);").verdict, Conformance::Nonconforming);
-}
-
-#[test]
-fn a_rule_that_keeps_passing_a_limit_is_given_up() {
-    let express = "ENTITY e; next : e; DERIVE depth : INTEGER := next.depth; WHERE wr1 : depth > 0; END_ENTITY;";
-    let validation = validated(express, &(1..=50).map(|name| format!("#{name}=E(#{name});")).collect::<String>());
-    assert_eq!(validation.verdict, Conformance::Inconclusive);
-    assert_eq!(validation.unevaluated.len(), 8);
-    assert!(
-        validation.unevaluated[7].reason.contains("given up")
-            && validation.unevaluated[0].reason.contains("nested calls")
-    );
+fn a_culprit_is_explained_by_the_part_of_the_rule_that_it_breaks() {
+    let express = "ENTITY a; END_ENTITY; ENTITY b; END_ENTITY;
+        RULE r FOR (a, b); WHERE wr1 : (SIZEOF(a) = 0) AND (SIZEOF(b) = 0); END_RULE;";
+    assert_eq!(validated(express, "#1=B();").findings[0].message, "#1 (b) is in `b`, which must be empty");
 }

@@ -19,4 +19,5 @@ mod processes;
 mod reports;
 mod run;
 mod support;
+mod unjudged;
 mod validate;

@@ -6,6 +6,8 @@ use crate::constraints::exchange_file;
 use crate::support::{Finished, Folder};
 
 const PEGS: &str = "SCHEMA pegs_lf; ENTITY peg; width : INTEGER; WHERE wr1 : width > 0; END_ENTITY; END_SCHEMA;";
+const CHAIN: &str = "SCHEMA chain; ENTITY link; next : OPTIONAL link; DERIVE rest : INTEGER := NVL(next.rest, 0) + 1;
+    WHERE wr1 : rest > 2; END_ENTITY; END_SCHEMA;";
 
 fn folder() -> Folder {
     let folder = Folder::new();
@@ -138,8 +140,7 @@ fn people_get_findings_in_groups() {
 #[test]
 fn a_long_chain_gives_the_same_bytes_on_any_number_of_threads() {
     let folder = Folder::new();
-    let link = "ENTITY link; next : OPTIONAL link; DERIVE rest : INTEGER := NVL(next.rest, 0) + 1; WHERE wr1 : rest > 2; END_ENTITY;";
-    folder.write("chain.exp", format!("SCHEMA chain; {link} END_SCHEMA;"));
+    folder.write("chain.exp", CHAIN);
     let links: String = (1..5_000).map(|name| format!("#{name}=LINK(#{});\n", name + 1)).collect();
     let text = exchange_file("'CHAIN'", &format!("{links}#5000=LINK($);"));
     let [one, four] = ["1", "4"]
@@ -148,4 +149,20 @@ fn a_long_chain_gives_the_same_bytes_on_any_number_of_threads() {
     let instances: Vec<_> =
         one.json()["findings"].as_array().unwrap().iter().map(|finding| finding["instance"].clone()).collect();
     assert_eq!(instances, [4999, 5000]);
+}
+
+#[test]
+fn a_chain_deeper_than_the_limit_gives_the_same_bytes_on_any_number_of_threads() {
+    let folder = Folder::new();
+    folder.write("chain.exp", CHAIN);
+    let links: String = (2..25_000).map(|name| format!("#{name}=LINK(#{});\n", name - 1)).collect();
+    let text = exchange_file("'CHAIN'", &format!("#1=LINK($);{links}"));
+    let [one, many] = ["1", "16"].map(|jobs| validate_text(&folder, &text, &["--schema", "chain.exp", "--jobs", jobs]));
+    assert_eq!(one.expect_status(1).stdout, many.stdout);
+}
+
+#[test]
+fn what_is_no_exchange_file_lacks_no_schema() {
+    let result = validate_text(&Folder::new(), "solid cube", &[]).expect_status(1).json();
+    assert_eq!((&result["findings"][0]["kind"], &result["unevaluated"]), (&json!("syntax"), &json!([])));
 }

@@ -34,8 +34,7 @@ impl Compiler<'_> {
             return Box::new(move |evaluator| {
                 let value = value(evaluator)?;
                 let value = coerce(evaluator, value)?;
-                evaluator.check_nesting(&value)?;
-                place.update(evaluator, |_, _| Ok(value))
+                place.assign(evaluator, value)
             });
         };
         let value = self.plans().then(|| self.accumulation(slot, value)).flatten().unwrap_or_else(|| self.value(value));
@@ -117,6 +116,13 @@ impl Compiler<'_> {
 }
 
 impl Place {
+    pub fn assign(&self, evaluator: &mut Evaluator<'_>, value: Value) -> Outcome<Flow> {
+        if !self.path.is_empty() {
+            evaluator.check_nesting(&value)?;
+        }
+        self.update(evaluator, |_, _| Ok(value))
+    }
+
     /// Replaces the value. A place that does not exist, such as an index out of range, stays as it is.
     pub fn update<'a>(
         &self,

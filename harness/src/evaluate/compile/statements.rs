@@ -99,7 +99,7 @@ impl Compiler<'_> {
         Box::new(move |evaluator| {
             for (place, value) in places.iter().zip(evaluator.call_procedure(id, &arguments)?) {
                 if let Some(place) = place {
-                    place.update(evaluator, |_, _| Ok(value))?;
+                    place.assign(evaluator, value)?;
                 }
             }
             Ok(Flow::Next)

@@ -40,7 +40,7 @@ impl Compiler<'_> {
                 Ok(evaluator.outer_slot(algorithm, slot).map(|at| evaluator.stack[at].clone()).unwrap_or_default())
             }),
             &ExpressionKind::Constant(constant) => Box::new(move |evaluator| evaluator.constant(constant)),
-            &ExpressionKind::Extent(entity) => Box::new(move |evaluator| Ok(evaluator.extent(entity))),
+            &ExpressionKind::Extent(entity) => Box::new(move |evaluator| evaluator.extent(entity)),
             ExpressionKind::Attribute { base, name, declared } => self.attribute(base, *name, *declared),
             ExpressionKind::Group(base, entity) => {
                 let (base, entity) = (self.value(base), *entity);
@@ -119,7 +119,7 @@ impl Compiler<'_> {
                 let mut value = evaluator.attribute(&owner, name, declared)?;
                 if let Value::Aggregate(array) = &mut value {
                     let lower = evaluator.with_self(owner, frame_size, &lower)?.as_integer();
-                    std::sync::Arc::make_mut(array).lower = lower.unwrap_or(1);
+                    evaluator.editable(array)?.lower = lower.unwrap_or(1);
                 }
                 Ok(value)
             });
@@ -191,6 +191,9 @@ impl Compiler<'_> {
         {
             return self.count(*variable, self.value(source), condition);
         }
+        if let Some(bound) = self.computed_bound(builtin, &arguments[0]) {
+            return bound;
+        }
         let first = self.value(&arguments[0]);
         match arguments.get(1).map(|second| self.value(second)) {
             None => {
@@ -205,6 +208,25 @@ impl Compiler<'_> {
                 evaluator.builtin_of_two(builtin, &first, &second)
             }),
         }
+    }
+
+    /// LOBOUND or HIBOUND of an attribute whose declaration computes that bound, which a stored value does not carry.
+    fn computed_bound(&self, builtin: Builtin, argument: &Expression) -> Option<Code> {
+        let &ExpressionKind::Attribute { ref base, name, declared } = &argument.kind else { return None };
+        let aggregate = self.schema.aggregate_type(&self.schema[declared?].value_type)?;
+        let ((Builtin::LoBound, Bound::Computed(bound), _) | (Builtin::HiBound, _, Bound::Computed(bound))) =
+            (builtin, &aggregate.lower, &aggregate.upper)
+        else {
+            return None;
+        };
+        let (base, frame_size, bound) = (self.value(base), bound.frame_size, self.value(&bound.expression));
+        Some(Box::new(move |evaluator| {
+            let owner = base(evaluator)?;
+            match evaluator.attribute(&owner, name, declared)? {
+                Value::Indeterminate => Ok(Value::Indeterminate),
+                _ => evaluator.with_self(owner, frame_size, &bound),
+            }
+        }))
     }
 
     /// The arguments fill the last slots: the entity's own, or all of them.

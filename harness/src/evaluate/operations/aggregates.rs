@@ -107,7 +107,7 @@ impl Evaluator<'_> {
     }
 
     /// For each of `items`, whether it has an equal of its own among `others`.
-    fn match_up(&mut self, equality: Equality, items: &[Value], others: &[Value]) -> Outcome<Vec<bool>> {
+    pub(super) fn match_up(&mut self, equality: Equality, items: &[Value], others: &[Value]) -> Outcome<Vec<bool>> {
         let mut matched = vec![false; items.len()];
         if items.len().min(others.len()) < WORTH_HASHING {
             self.charge(items.len() * others.len() / 4)?;

@@ -165,6 +165,13 @@ impl Evaluator<'_> {
         if !left.kind.is_unordered() && !right.kind.is_unordered() {
             return self.all_equal(equality, left.items().iter().zip(right.items()), assumed);
         }
+        // Instance equality implies value equality and can be hashed, which spares two large sets the search below.
+        let hashable = if equality == Equality::Value { Equality::Instance } else { equality };
+        if left.items().len() >= WORTH_HASHING
+            && !self.match_up(hashable, left.items(), right.items())?.contains(&false)
+        {
+            return Ok(Logical::True);
+        }
         let mut unmatched: Vec<_> = right.items().iter().rev().collect();
         let mut truth = Logical::True;
         for item in left.items() {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::evaluate::{Evaluator, Halt, Outcome};
 use crate::express::{Access, AggregateKind, AttributeId, AttributeKind, EntityId, LayoutId, Name};
-use crate::population::{Aggregate, Constructed, InstanceId, Use, Value};
+use crate::population::{Aggregate, Constructed, InstanceId, Population, Use, Value};
 
 pub(in crate::evaluate) fn construct(layout: LayoutId, values: Vec<Value>) -> Value {
     Value::Constructed(Arc::new(Constructed { layout, values }))
@@ -71,19 +71,16 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    pub(in crate::evaluate) fn extent(&mut self, entity: EntityId) -> Value {
+    pub(in crate::evaluate) fn extent(&mut self, entity: EntityId) -> Outcome {
+        if self.population.is_cut_short() {
+            return Err(Halt::Flawed);
+        }
         let all = || Value::instances(AggregateKind::Set, self.population.instances_of(entity));
-        self.memory.extents.entry(entity).or_insert_with(all).clone()
+        Ok(self.memory.extents.entry(entity).or_insert_with(all).clone())
     }
 
     pub(in crate::evaluate) fn uses(&mut self, target: &Value) -> Outcome<&'a [Use]> {
-        let Value::Instance(target) = *target else { return Ok(&[]) };
-        if self.population.has_unknown_users(target) {
-            return Err(Halt::Flawed);
-        }
-        let uses = self.population.uses(target);
-        self.charge(1 + uses.len() / 4)?;
-        Ok(uses)
+        self.uses_unless(target, Population::has_unknown_users)
     }
 
     /// The instances of `entity` that hold `target` in `attribute`, once for each time that they do.
@@ -93,8 +90,22 @@ impl<'a> Evaluator<'a> {
         (entity, attribute): (EntityId, AttributeId),
     ) -> Outcome<impl Iterator<Item = InstanceId> + use<'a>> {
         let population = self.population;
-        let uses = self.uses(target)?.iter();
+        let uses = self.uses_unless(target, |population, id| population.has_unknown_users_of(id, entity))?.iter();
         Ok(uses.filter(move |it| it.attribute == attribute && population.is_a(it.user, entity)).map(|it| it.user))
+    }
+
+    fn uses_unless(
+        &mut self,
+        target: &Value,
+        are_incomplete: impl FnOnce(&Population, InstanceId) -> bool,
+    ) -> Outcome<&'a [Use]> {
+        let Value::Instance(target) = *target else { return Ok(&[]) };
+        if are_incomplete(self.population, target) {
+            return Err(Halt::Flawed);
+        }
+        let uses = self.population.uses(target);
+        self.charge(1 + uses.len() / 4)?;
+        Ok(uses)
     }
 
     /// The members of an inverse attribute, however many its declaration allows.

@@ -39,16 +39,14 @@ impl Evaluator<'_> {
         let mut matched: Vec<bool> = (0..=text.len()).map(|length| length == 0).collect();
         let mut pattern = pattern.chars();
         while let Some(sign) = pattern.next() {
-            let mut open = false;
             match sign {
-                '*' | '&' | '$' => {
+                '*' | '&' => {
+                    let shortest = matched.iter().position(|&matched| matched).unwrap_or(matched.len());
                     for (length, matched) in matched.iter_mut().enumerate() {
-                        open |= *matched;
-                        let ends_word = text.get(length).is_none_or(|&next| next == ' ');
-                        *matched = open && (sign == '*' || length == text.len() || (sign == '$' && ends_word));
-                        open &= sign != '$' || !ends_word;
+                        *matched = length >= shortest && (sign == '*' || length == text.len());
                     }
                 }
+                '$' => match_word(&text, &mut matched),
                 _ => {
                     let is_negated = sign == '!';
                     let sign = if is_negated { pattern.next().unwrap_or(sign) } else { sign };
@@ -63,6 +61,17 @@ impl Evaluator<'_> {
             }
         }
         Ok(matched[text.len()])
+    }
+}
+
+/// `$` runs to the next space or the end. It may take that space too, so `'$$'` and `'$ $'` both match two words.
+fn match_word(text: &[char], matched: &mut [bool]) {
+    let (mut is_in_word, mut follows_word) = (false, false);
+    for (length, matched) in matched.iter_mut().enumerate() {
+        is_in_word |= *matched;
+        let ends_word = is_in_word && text.get(length).is_none_or(|&next| next == ' ');
+        *matched = ends_word || follows_word;
+        (is_in_word, follows_word) = (is_in_word && !ends_word, ends_word);
     }
 }
 

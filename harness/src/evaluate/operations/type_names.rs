@@ -1,6 +1,6 @@
 //! TYPEOF (15.25): the names of all the types that a value has.
 
-use std::sync::{OnceLock, RwLock};
+use std::sync::{OnceLock, PoisonError, RwLock};
 
 use arcstr::ArcStr;
 use rustc_hash::FxHashMap;
@@ -73,7 +73,7 @@ impl Evaluator<'_> {
     pub(super) fn type_of(&self, value: &Value) -> Value {
         let (schema, names) = (self.schema, &self.program.type_names);
         let kind = (self.layout_of(value), value.tag(), self.simple_names(value));
-        if let Some(known) = names.results.read().unwrap_or_else(|poisoned| poisoned.into_inner()).get(&kind) {
+        if let Some(known) = names.results.read().unwrap_or_else(PoisonError::into_inner).get(&kind) {
             return known.clone();
         }
         let entities = kind.0.iter().flat_map(|&layout| schema[layout].entities()).map(Declaration::Entity);
@@ -85,7 +85,7 @@ impl Evaluator<'_> {
             AggregateKind::Set,
             qualified.chain(kind.2.iter().map(|&name| Value::string(name))).collect(),
         );
-        names.results.write().unwrap_or_else(|poisoned| poisoned.into_inner()).insert(kind, result.clone());
+        names.results.write().unwrap_or_else(PoisonError::into_inner).insert(kind, result.clone());
         result
     }
 

@@ -81,10 +81,10 @@ impl Evaluator<'_> {
     }
 
     fn state_from_users(&mut self, id: InstanceId, climb: &Climb, known: &mut Holders) -> Outcome<State> {
-        let direct: Vec<_> = match self.users(&Value::Instance(id), climb.role) {
-            Err(Halt::Flawed) => return Ok(State::Flawed),
-            direct => direct?.map(Value::Instance).collect(),
-        };
+        if self.population.has_unknown_users(id) {
+            return Ok(State::Flawed);
+        }
+        let direct: Vec<_> = self.users(&Value::Instance(id), climb.role)?.map(Value::Instance).collect();
         let (mut first, mut others) = (None, Vec::new());
         for user in
             self.population.uses(id).iter().map(|it| it.user).filter(|&user| self.passes_on(user, &climb.through))

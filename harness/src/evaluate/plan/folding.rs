@@ -1,6 +1,5 @@
 //! Work that need not be done each time: reading type and role names, and building what is only counted or constant.
 
-use super::free_variables;
 use crate::evaluate::compile::{Code, Compiler, Test};
 use crate::evaluate::operations::TypeName;
 use crate::express::{AggregateKind, AttributeId, Builtin, EntityId, Expression, ExpressionKind, Name, Type};
@@ -131,7 +130,7 @@ impl Compiler<'_> {
     /// A query over an extent that reads no variable has one value, however often a loop comes to it.
     pub(super) fn once(&self, expression: &Expression, code: Code) -> Code {
         let reads_extent = expression.descendants().any(|inner| matches!(inner.kind, ExpressionKind::Extent(_)));
-        if !reads_extent || free_variables(self, expression).is_none_or(|free| !free.is_empty()) {
+        if !reads_extent || expression.free_variables(self.schema).is_none_or(|free| !free.is_empty()) {
             return code;
         }
         let location = expression.location;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::recognise;
 use super::shortcuts::{InContext, Shortcut};
-use super::{free_variables, recognise};
 use crate::evaluate::compile::{Code, Compiler};
 use crate::evaluate::operations::instance_hash;
 use crate::evaluate::{Evaluator, Outcome};
@@ -66,11 +66,14 @@ impl Compiler<'_> {
     }
 
     fn join(&self, variable: usize, operand: &Expression) -> Option<Join> {
-        let is_key = |it| {
-            free_variables(self, it).is_some_and(|free| !free.is_empty() && free.iter().all(|&slot| slot == variable))
+        let is_key = |it: &Expression| {
+            it.free_variables(self.schema)
+                .is_some_and(|free| !free.is_empty() && free.iter().all(|&slot| slot == variable))
         };
         // A probe without variables means that the query is not repeated with other values.
-        let is_probe = |it| free_variables(self, it).is_some_and(|free| !free.is_empty() && !free.contains(&variable));
+        let is_probe = |it: &Expression| {
+            it.free_variables(self.schema).is_some_and(|free| !free.is_empty() && !free.contains(&variable))
+        };
         let (probe, relation) = match &operand.kind {
             ExpressionKind::Binary(operator @ (BinaryOperator::Equal | BinaryOperator::InstanceEqual), left, right) => {
                 let (key, probe) = if is_key(left) { (left, right) } else { (right, left) };

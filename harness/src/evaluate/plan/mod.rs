@@ -54,21 +54,3 @@ impl Compiler<'_> {
         self.type_test(name, types)
     }
 }
-
-/// The variables that an expression reads and does not bind itself. SELF is slot 0.
-///
-/// None if it depends on the variables of an enclosing algorithm, which slots do not tell.
-fn free_variables(compiler: &Compiler<'_>, expression: &Expression) -> Option<Vec<usize>> {
-    let (mut bound, mut free) = (Vec::new(), Vec::new());
-    for inner in expression.descendants() {
-        match inner.kind {
-            ExpressionKind::Query { variable, .. } => bound.push(variable),
-            ExpressionKind::SelfValue => free.push(0),
-            ExpressionKind::Variable(slot) if !bound.contains(&slot) => free.push(slot),
-            ExpressionKind::OuterVariable(..) => return None,
-            ExpressionKind::Call(function, _) if compiler.schema[function].parent.is_some() => return None,
-            _ => {}
-        }
-    }
-    Some(free)
-}

@@ -163,3 +163,19 @@ fn an_array_takes_its_indexes_from_its_owner() {
     ",
     );
 }
+
+#[test]
+fn bounds_may_be_constants_or_computed() {
+    let declarations = "CONSTANT zero : INTEGER := 0; END_CONSTANT;
+        ENTITY subject; n : INTEGER; row : LIST [n : n + 1] OF INTEGER; grid : LIST OF ARRAY [zero : 1] OF INTEGER;
+        $RULES END_ENTITY;";
+    check(
+        declarations,
+        "#1=SUBJECT(2,(7,8),((5,6)));",
+        "
+        LOBOUND(row) => 2
+        HIBOUND(row) => 3
+        grid[1][0] => 5
+    ",
+    );
+}

@@ -25,12 +25,15 @@ fn endless_growth() {
     let functions = "
         FUNCTION nests : INTEGER; LOCAL x : GENERIC := 1; END_LOCAL; REPEAT; x := [x]; END_REPEAT; END_FUNCTION;
         FUNCTION doubles : INTEGER; LOCAL s : STRING := 'ab'; END_LOCAL; REPEAT; s := s + s; END_REPEAT; END_FUNCTION;
+        PROCEDURE wrap (VAR x : GENERIC; n : INTEGER); x := [0]; IF n > 0 THEN wrap(x[1], n - 1); END_IF; END_PROCEDURE;
+        FUNCTION wraps : INTEGER; LOCAL x : GENERIC; END_LOCAL; wrap(x, 1000); END_FUNCTION;
         FUNCTION vast : INTEGER; LOCAL a : ARRAY [1:9000000000000] OF INTEGER; END_LOCAL; a[1] := 1; END_FUNCTION;";
     check(
         functions,
         "",
         "
         nests => ValueDepth
+        wraps => ValueDepth
         doubles => Steps
         vast => Steps
         [0 : 9000000000000] => Steps

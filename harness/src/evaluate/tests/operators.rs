@@ -160,6 +160,8 @@ fn like() {
         'the quick fox' LIKE 'the $ fox' => TRUE
         'the very quick fox' LIKE 'the $ fox' => FALSE
         'one' LIKE '$' => TRUE
+        'a b c' LIKE '$$$' => TRUE
+        'a b c' LIKE '$$' => FALSE
         'b' LIKE '!a' => TRUE
         '5' LIKE '!#' => FALSE
         '#' LIKE '\#' => TRUE
@@ -210,6 +212,8 @@ fn aggregate_comparisons() {
         as_bag([1, 1, 2]) = as_bag([1, 2, 2]) => FALSE
         as_bag([1, 2]) :=: as_set([2, 1]) => TRUE
         as_list([1]) = [1, 1] => FALSE
+        as_bag([1 : 5000, 2 : 5000]) = [2 : 5000, 1 : 5000] => TRUE
+        as_bag([1 : 5, 2 : 4]) = [2 : 5, 1 : 4] => FALSE
         as_array([1, ?, 3]) = [1, 2, 3] => UNKNOWN
         as_array([1, ?, 3]) = [1, 2, 4] => FALSE
         as_bag([1, 1]) <= as_bag([1, 2]) => FALSE

@@ -9,7 +9,6 @@ impl<'a> Resolver<'a> {
             self.schema.units.push(Unit {
                 name: source.tree().name.name,
                 file: Arc::clone(&source.file),
-
                 imports: Vec::new(),
                 scope: FxHashMap::default(),
             });

@@ -54,8 +54,17 @@ impl Resolver<'_> {
         }
     }
 
+    /// A bound that names an integer is fixed, so that an ARRAY has its indexes from the moment it is read.
     fn bound(&mut self, expression: &syntax::Expression) -> Bound {
-        literal_bound(expression).unwrap_or_else(|| Bound::Computed(Box::new(self.formula(expression))))
+        literal_bound(expression).unwrap_or_else(|| {
+            let formula = self.formula(expression);
+            if let ExpressionKind::Constant(id) = formula.expression.kind
+                && let Some(&integer) = self.integer_constants.get(&id)
+            {
+                return Bound::Fixed(integer);
+            }
+            Bound::Computed(Box::new(formula))
+        })
     }
 
     pub(super) fn resolve_underlying_types(&mut self) {

@@ -93,6 +93,8 @@ struct Resolver<'a> {
     attributes_by_name: FxHashMap<Name, Vec<AttributeId>>,
     select_attributes: FxHashMap<(DefinedTypeId, Name), static_types::Found>,
     enumerations_by_item: FxHashMap<Name, Vec<DefinedTypeId>>,
+    /// The constants whose value is written as an integer.
+    integer_constants: FxHashMap<ConstantId, i64>,
     /// What each top-level declaration needs, for implicit interfaces.
     needs: FxHashMap<Declaration, Vec<Declaration>>,
     interfaced: FxHashSet<Declaration>,
@@ -115,8 +117,11 @@ impl<'a> Resolver<'a> {
             (Declaration::Algorithm(id), syntax::DeclarationKind::Algorithm(algorithm)) => {
                 resolver.algorithm_signature(id, algorithm);
             }
-            (Declaration::Constant(id), syntax::DeclarationKind::Constant(value_type, _)) => {
+            (Declaration::Constant(id), syntax::DeclarationKind::Constant(value_type, value)) => {
                 resolver.schema[id].value_type = resolver.outline(value_type);
+                if let Some(Bound::Fixed(integer)) = defined_types::literal_bound(value) {
+                    resolver.integer_constants.insert(id, integer);
+                }
             }
             _ => {}
         });

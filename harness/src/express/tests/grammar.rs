@@ -74,6 +74,11 @@ fn remarks_nest_and_letter_case_means_nothing() {
 }
 
 #[test]
+fn text_may_start_with_a_byte_order_mark() {
+    assert_eq!(Schema::from_text("\u{feff}SCHEMA s; END_SCHEMA;").name, "s");
+}
+
+#[test]
 fn every_kind_of_type_keeps_its_parts() {
     for text in [
         "NUMBER",

@@ -30,6 +30,15 @@ fn what_lies_within_the_limits_compiles() {
 }
 
 #[test]
+fn a_deep_supertype_expression_is_judged_in_one_pass() {
+    let head = format!("SUPERTYPE OF ({}a AND b{})", "ONEOF (".repeat(100), ")".repeat(100));
+    let schema = sound(&format!(
+        "ENTITY p {head}; END_ENTITY; ENTITY a SUBTYPE OF (p); END_ENTITY; ENTITY b SUBTYPE OF (p); END_ENTITY;"
+    ));
+    assert_eq!(["a", "a b"].map(|names| layout(&schema, names).fault.is_none()), [false, true]);
+}
+
+#[test]
 fn long_lines_of_supertypes_types_and_aliases_are_refused() {
     let line = |link: fn(usize) -> String, last: &str| (0..600).map(link).collect::<String>() + last;
     let entities = line(|n| format!("ENTITY e{n} SUBTYPE OF (e{}); END_ENTITY;", n + 1), "ENTITY e600; END_ENTITY;");

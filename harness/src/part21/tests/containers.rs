@@ -1,3 +1,5 @@
+//! gzip and zip files.
+
 use std::io::{Cursor, Write};
 
 use super::*;

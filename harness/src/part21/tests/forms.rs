@@ -1,3 +1,5 @@
+//! Forms that are read although the standard forbids them.
+
 use super::*;
 
 fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {

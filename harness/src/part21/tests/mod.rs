@@ -1,3 +1,5 @@
+//! The reader and the writer, held to ISO 10303-21.
+
 mod containers;
 mod forms;
 mod properties;

@@ -1,3 +1,5 @@
+//! Properties of reading and writing, on seeded drafts.
+
 use arbitrary::{Result, Unstructured};
 
 use super::*;

@@ -1,3 +1,5 @@
+//! One fault gives one problem, and reading goes on.
+
 use super::*;
 
 #[test]

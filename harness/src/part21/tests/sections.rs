@@ -1,3 +1,5 @@
+//! The header and the other sections.
+
 use super::*;
 use crate::part21::ProblemKind;
 

@@ -1,3 +1,5 @@
+//! Each kind of parameter, read and written.
+
 use super::*;
 use crate::part21::{NESTING_LIMIT, ReadError};
 

@@ -3,7 +3,9 @@
 //! A value that does not fit is marked as flawed, and a record that does not fit as broken. Rules that would read them
 //! are then not judged, so that one fault gives one finding.
 
+mod mismatches;
 mod names;
+mod redeclarations;
 mod shapes;
 mod values;
 
@@ -11,6 +13,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::gaps::{Gaps, UnknownUse};
 use super::{Instance, InstanceId, Population};
 use crate::express::{self, AttributeId, DefinedTypeId, Name, Schema};
 use crate::part21::{Document, Parameter, Parameters};
@@ -57,12 +60,13 @@ impl Population {
             count => (0..count).into_par_iter().map(bind_chunk).collect(),
         };
         let mut population = Population::new(Arc::clone(&schema), Vec::with_capacity(document.len()));
-        let mut faults = Vec::new();
+        let (mut faults, mut unknown_uses) = (Vec::new(), Vec::new());
         for (instances, notes) in chunks {
             population.instances.extend(instances);
             faults.extend(notes.faults);
-            notes.unknown_uses.iter().for_each(|target| population.unknown_users.grow_and_insert(target.index()));
+            unknown_uses.extend(notes.unknown_uses);
         }
+        population.gaps = Gaps::new(unknown_uses, document.is_truncated());
         (population, faults)
     }
 }
@@ -79,8 +83,7 @@ struct Binder<'a> {
 #[derive(Default)]
 struct Notes {
     faults: Vec<Fault>,
-    /// The targets of references whose roles are not known.
-    unknown_uses: Vec<InstanceId>,
+    unknown_uses: Vec<UnknownUse>,
 }
 
 impl Notes {
@@ -159,7 +162,7 @@ impl<'a> Binder<'a> {
         if record.is_damaged() {
             let mentions = self.document.record_text(id.index()).split('#').skip(2);
             let names = mentions.filter_map(|rest| rest.split(|it: char| !it.is_ascii_digit()).next()?.parse().ok());
-            notes.unknown_uses.extend(names.filter_map(|name| self.names.get(name)));
+            notes.unknown_uses.extend(names.filter_map(|name| self.unknown_use(id, name)));
         }
         for part in record.parts() {
             self.note_unknown_uses(id, part.parameters(), notes);
@@ -173,13 +176,18 @@ impl<'a> Binder<'a> {
 
     fn note_unknown_use(&self, id: InstanceId, parameter: Parameter<'_>, notes: &mut Notes) {
         match parameter {
-            Parameter::Reference(name) => match self.names.get(name) {
-                Some(target) => notes.unknown_uses.push(target),
+            Parameter::Reference(name) => match self.unknown_use(id, name) {
+                Some(unknown_use) => notes.unknown_uses.push(unknown_use),
                 None => self.note_missing(id, name, "the record", notes),
             },
             Parameter::List(inner) | Parameter::Typed(_, inner) => self.note_unknown_uses(id, inner, notes),
             _ => {}
         }
+    }
+
+    fn unknown_use(&self, user: InstanceId, name: u64) -> Option<UnknownUse> {
+        let shape = self.shapes.of(user);
+        Some(UnknownUse { target: self.names.get(name)?, user: shape.is_identified.then_some(shape.layout) })
     }
 
     fn note_missing(&self, id: InstanceId, name: u64, holder: &str, notes: &mut Notes) {

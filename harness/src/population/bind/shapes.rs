@@ -1,5 +1,6 @@
 //! From the keywords of a record to its layout, worked out once for each combination that a file has.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -11,6 +12,7 @@ use crate::population::InstanceId;
 
 /// For how many distinct unknown keywords a near name is sought. A file of another schema has hundreds.
 const SUGGESTION_LIMIT: usize = 20;
+const DISORDER: &str = "ISO 10303-21 writes the parts of a complex instance in alphabetical order";
 
 pub(super) struct Shape {
     pub layout: LayoutId,
@@ -19,6 +21,8 @@ pub(super) struct Shape {
     pub fault: Option<(FaultKind, String)>,
     /// Whether an attribute that holds it can be judged: not if its entity is unknown or not imported.
     pub is_known: bool,
+    /// Whether the layout has every entity that the record names.
+    pub is_identified: bool,
 }
 
 pub(super) struct Shapes {
@@ -62,9 +66,13 @@ impl Shapes {
 
     fn shape(&mut self, schema: &Schema, names: &[&str], is_complex: bool) -> Shape {
         let entities: Vec<_> = names.iter().filter_map(|name| schema.entity_named(name)).collect();
-        let layout = schema.layout(&entities);
-        let unplaced =
-            |message| Shape { layout, parts: Vec::new(), fault: Some((FaultKind::Entity, message)), is_known: false };
+        // A record may repeat a part any number of times, and making a layout compares each entity with every other.
+        let layout = schema.layout(&Vec::from_iter(BTreeSet::from_iter(entities.iter().copied())));
+        let is_identified = entities.len() == names.len();
+        let unplaced = |message| {
+            let fault = Some((FaultKind::Entity, message));
+            Shape { layout, parts: Vec::new(), fault, is_known: false, is_identified }
+        };
         if let Some(unknown) = names.iter().find(|name| schema.entity_named(name).is_none()) {
             return unplaced(self.unknown_message(schema, unknown));
         }
@@ -81,14 +89,10 @@ impl Shapes {
         };
         let is_sorted =
             names.is_sorted() || entities.is_sorted_by_key(|&it| schema[it].exchange_name.to_ascii_uppercase());
-        let disorder = || {
-            (
-                FaultKind::Tolerated,
-                "ISO 10303-21 writes the parts of a complex instance in alphabetical order".to_owned(),
-            )
-        };
+        let disorder = || (FaultKind::Tolerated, DISORDER.to_owned());
         let fault = schema[layout].fault.clone().map(|message| (FaultKind::Entity, message));
-        Shape { layout, parts, is_known: fault.is_none(), fault: fault.or_else(|| (!is_sorted).then(disorder)) }
+        let is_known = fault.is_none();
+        Shape { layout, parts, fault: fault.or_else(|| (!is_sorted).then(disorder)), is_known, is_identified }
     }
 
     fn unknown_message(&mut self, schema: &Schema, name: &str) -> String {
@@ -107,5 +111,6 @@ impl Shapes {
 fn damaged(schema: &Schema, text: &str) -> Shape {
     let keyword = text.split_once('=').and_then(|(_, rest)| rest.split_once('(')).map(|(keyword, _)| keyword.trim());
     let entity = keyword.and_then(|keyword| schema.entity_named(keyword));
-    Shape { layout: schema.layout(entity.as_slice()), parts: Vec::new(), fault: None, is_known: false }
+    let layout = schema.layout(entity.as_slice());
+    Shape { layout, parts: Vec::new(), fault: None, is_known: false, is_identified: entity.is_some() }
 }

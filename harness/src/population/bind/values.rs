@@ -1,18 +1,18 @@
 //! One parameter against the type of its attribute (ISO 10303-21, 12.1).
 
-use super::{Binder, Fault, FaultKind, Notes};
+use super::{Binder, FaultKind, Notes};
 use crate::express::{AggregateType, AttributeId, DefinedTypeId, Domain, Logical, Select, Slot, Type, Width};
 use crate::part21::{Parameter, Parameters};
 use crate::population::{Aggregate, InstanceId, Tag, Value};
 
 /// The attribute being bound.
-struct Site<'n> {
-    instance: InstanceId,
-    declaration: AttributeId,
-    notes: &'n mut Notes,
-    is_flawed: bool,
+pub(super) struct Site<'n> {
+    pub instance: InstanceId,
+    pub declaration: AttributeId,
+    pub notes: &'n mut Notes,
+    pub is_flawed: bool,
     /// One finding for each attribute is enough, however many of its members are wrong.
-    is_reported: bool,
+    pub is_reported: bool,
 }
 
 impl Binder<'_> {
@@ -53,61 +53,7 @@ impl Binder<'_> {
         (value, site.is_flawed)
     }
 
-    /// The original's type decides how a value is written. Each redeclaration then narrows it.
-    fn declared_value(&self, slot: &Slot, parameter: Parameter<'_>, site: &mut Site) -> Value {
-        let original = &self.schema[slot.attribute].value_type;
-        let mut value = self.value(parameter.clone(), original, site);
-        for &declaration in slot.declarations.iter().filter(|&&declaration| declaration != slot.attribute) {
-            if !site.is_flawed {
-                site.declaration = declaration;
-                let narrowed = self.narrowed(parameter.clone(), original, &self.schema[declaration].value_type, site);
-                value = if site.is_flawed { value } else { narrowed };
-            }
-        }
-        value
-    }
-
-    fn narrowed(&self, parameter: Parameter<'_>, original: &Type, narrower: &Type, site: &mut Site) -> Value {
-        match (parameter, self.schema.domain(original), self.schema.domain(narrower)) {
-            (
-                Parameter::List(members),
-                Domain::Plain(Type::Aggregate(original)),
-                Domain::Plain(Type::Aggregate(aggregate)),
-            ) => {
-                let member =
-                    |member, site: &mut Site| self.narrowed(member, &original.element, &aggregate.element, site);
-                self.aggregate(members, aggregate, site, member).tagged(tag_of(narrower))
-            }
-            // A NUMBER is written as a real, also where a subtype makes it an INTEGER.
-            (Parameter::Real(real), Domain::Plain(Type::Number | Type::Real), Domain::Plain(Type::Integer)) => self
-                .value(
-                    Value::from(real).as_integer().map_or(Parameter::Real(real), Parameter::Integer),
-                    narrower,
-                    site,
-                ),
-            (typed @ Parameter::Typed(..), Domain::Select(..), Domain::Plain(_) | Domain::Enumeration(..)) => {
-                let value = self.value(typed.clone(), original, site);
-                let Type::Defined(narrower_id) = *narrower else { return value };
-                let related = |member| {
-                    self.schema.specializes(member, narrower_id) || self.schema.specializes(narrower_id, member)
-                };
-                match (value.tag().get(), typed) {
-                    (Some(member), Parameter::Typed(_, mut inner)) if related(member) => {
-                        let tag =
-                            Tag::of(if self.schema.specializes(member, narrower_id) { member } else { narrower_id });
-                        inner.next().map_or(value, |inner| self.value(inner, narrower, site).tagged(tag))
-                    }
-                    (_, typed) => self.mismatch(typed, narrower, site),
-                }
-            }
-            (parameter @ (Parameter::Reference(_) | Parameter::Typed(..)), ..)
-            | (parameter, _, Domain::Plain(_) | Domain::Enumeration(..)) => self.value(parameter, narrower, site),
-            // A plain type narrowed to a SELECT: the value does not say which member it is.
-            (parameter, _, Domain::Select(..)) => self.value(parameter, original, site),
-        }
-    }
-
-    fn value(&self, parameter: Parameter<'_>, declared: &Type, site: &mut Site) -> Value {
+    pub(super) fn value(&self, parameter: Parameter<'_>, declared: &Type, site: &mut Site) -> Value {
         let tag = tag_of(declared);
         match (self.schema.domain(declared), parameter) {
             (domain, Parameter::Reference(name)) => self.reference(name, declared, domain, site),
@@ -163,7 +109,7 @@ impl Binder<'_> {
         }
     }
 
-    fn is_typed_member(&self, named: DefinedTypeId, select: &Select) -> bool {
+    pub(super) fn is_typed_member(&self, named: DefinedTypeId, select: &Select) -> bool {
         let renames_select = || self.schema.type_chain(named).nth(1).is_some() && select.nested.contains(&named);
         let is_listed = self.schema.type_chain(named).any(|general| select.types.binary_search(&general).is_ok());
         self.schema[named].interface.is_visible() && (is_listed || renames_select())
@@ -191,7 +137,7 @@ impl Binder<'_> {
         Value::Instance(target)
     }
 
-    fn aggregate<'p>(
+    pub(super) fn aggregate<'p>(
         &self,
         members: Parameters<'p>,
         declared: &AggregateType,
@@ -218,83 +164,9 @@ impl Binder<'_> {
             self.report(site, false, fault);
         }
     }
-
-    fn mismatch(&self, parameter: Parameter<'_>, declared: &Type, site: &mut Site) -> Value {
-        self.report_mismatch(&parameter, declared, site);
-        self.note_unknown_use(site.instance, parameter, site.notes);
-        Value::Indeterminate
-    }
-
-    fn report_mismatch(&self, parameter: &Parameter<'_>, declared: &Type, site: &mut Site) {
-        let (expected, found) = (self.schema.describe(declared), self.show(parameter));
-        let (may_grow, fault) = match (self.schema.domain(declared), parameter) {
-            (Domain::Select(..), Parameter::Reference(_) | Parameter::Typed(..)) => {
-                (true, format!("has {found}, which is no member of the SELECT {expected}"))
-            }
-            (Domain::Select(..), Parameter::Unset | Parameter::Derived) => {
-                (false, format!("needs {expected}, but has {found}"))
-            }
-            (Domain::Select(..), _) => {
-                (false, format!("has {found}, but a value of the SELECT {expected} is an instance or TYPE_NAME(value)"))
-            }
-            (Domain::Enumeration(_, choices), Parameter::Enumeration(_)) => {
-                let items: Vec<_> = choices.items.iter().map(|item| item.as_str()).collect();
-                (
-                    true,
-                    format!(
-                        "has {found}, which is no item of {expected} ({})",
-                        crate::text::shortened(&items.join(", "), 120)
-                    ),
-                )
-            }
-            (Domain::Plain(plain), _) if matches!(declared, Type::Defined(_)) => {
-                (false, format!("needs {expected} ({}), but has {found}", self.schema.describe(plain)))
-            }
-            _ => (false, format!("needs {expected}, but has {found}")),
-        };
-        self.flaw(site, may_grow, fault);
-    }
-
-    fn flaw(&self, site: &mut Site, depends_on_schema: bool, fault: String) {
-        site.is_flawed = true;
-        self.report(site, depends_on_schema, fault);
-    }
-
-    fn report(&self, site: &mut Site, depends_on_schema: bool, fault: String) {
-        if !std::mem::replace(&mut site.is_reported, true) {
-            let message = format!("{} {fault}", self.schema.attribute_path(site.declaration));
-            let attribute = Some(site.declaration);
-            site.notes.faults.push(Fault {
-                kind: FaultKind::Attribute,
-                instance: site.instance,
-                attribute,
-                message,
-                depends_on_schema,
-            });
-        }
-    }
-
-    fn show(&self, parameter: &Parameter<'_>) -> String {
-        match parameter {
-            Parameter::Unset => "$".to_owned(),
-            Parameter::Derived => "*".to_owned(),
-            Parameter::External => "an external value".to_owned(),
-            Parameter::Integer(integer) => format!("the integer {integer}"),
-            Parameter::Real(real) => format!("the real {real:?}"),
-            Parameter::String(text) => format!("the string '{}'", crate::text::shortened(text, 40)),
-            Parameter::Binary(_) => "a binary".to_owned(),
-            Parameter::Enumeration(keyword) => format!(".{}.", self.document.keyword(*keyword)),
-            Parameter::Typed(keyword, _) => format!("a value typed {}", self.document.keyword(*keyword)),
-            Parameter::List(_) => "a list".to_owned(),
-            Parameter::Reference(name) => match self.names.get(*name) {
-                Some(target) => format!("#{name} ({})", self.schema.layout_name(self.shapes.of(target).layout)),
-                None => format!("#{name}"),
-            },
-        }
-    }
 }
 
-fn tag_of(declared: &Type) -> Tag {
+pub(super) fn tag_of(declared: &Type) -> Tag {
     match declared {
         Type::Defined(defined_type) => Tag::of(*defined_type),
         _ => Tag::NONE,

@@ -151,7 +151,7 @@ impl Converter<'_> {
         let slots = self.schema[instance.layout].slots.iter().zip(&instance.values).enumerate();
         let values = slots.map(|(index, (slot, value))| {
             let gap = if instance.is_flawed(index) { Literal::Unknown } else { Literal::Unset };
-            self.term(value, &self.schema[slot.attribute].value_type, gap)
+            self.term(value, &self.schema[slot.written_as].value_type, gap)
         });
         let (name, layout, values) = (instance.name, instance.layout, values.collect());
         Node { name, layout, values, look: 0, targets: Vec::new(), referrers: Vec::new() }

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -24,6 +24,13 @@ pub(super) struct Budgets {
     accounts: Mutex<FxHashMap<Constraint, Account>>,
 }
 
+/// The most that one instance can cost a constraint, which is what passing a limit costs.
+#[derive(PartialEq)]
+pub(super) enum Share {
+    Left,
+    UsedUp,
+}
+
 #[derive(Default)]
 struct Account {
     /// Only as many instances as it takes to reach the limit.
@@ -37,25 +44,22 @@ impl Budgets {
         Budgets { limit, has_given_up: AtomicBool::new(false), accounts: Mutex::default() }
     }
 
-    pub fn pass_limit(&self, constraint: Constraint, instance: InstanceId) {
-        self.spend(constraint, instance, self.limit.div_ceil(PATIENCE));
-    }
-
-    pub fn spend(&self, constraint: Constraint, instance: InstanceId, steps: u64) {
+    pub fn spend(&self, constraint: Constraint, instance: InstanceId, steps: u64) -> Share {
         if steps <= FREE_STEPS {
-            return;
+            return Share::Left;
         }
         let mut accounts = self.accounts();
         let account = accounts.entry(constraint).or_default();
-        // One instance never costs more than passing a limit does.
-        let cost = account.costs.entry(instance).or_default();
-        let added = steps.min(self.limit.div_ceil(PATIENCE) - *cost);
+        let (share, cost) = (self.limit.div_ceil(PATIENCE), account.costs.entry(instance).or_default());
+        let added = steps.min(share - *cost);
         *cost += added;
+        let is_used_up = *cost == share;
         account.total += added;
         while let Some(last) = account.costs.last_entry().filter(|last| account.total - last.get() >= self.limit) {
             account.total -= last.remove();
         }
         self.has_given_up.fetch_or(account.total >= self.limit, Ordering::Relaxed);
+        if is_used_up { Share::UsedUp } else { Share::Left }
     }
 
     pub fn is_given_up(&self, constraint: Constraint, instance: Option<InstanceId>) -> bool {
@@ -73,7 +77,7 @@ impl Budgets {
     }
 
     fn accounts(&self) -> MutexGuard<'_, FxHashMap<Constraint, Account>> {
-        self.accounts.lock().unwrap_or_else(|poisoned| poisoned.into_inner())
+        self.accounts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -85,9 +89,9 @@ mod tests {
     fn a_constraint_is_given_up_at_the_same_instance_in_any_order_of_reports() {
         for order in [Vec::from_iter(0..30), (0..30).rev().collect()] {
             let budgets = Budgets::new(0);
-            order
-                .into_iter()
-                .for_each(|index| budgets.spend(Constraint::Dependence, InstanceId::new(index), STEPS.0 / 20));
+            for index in order {
+                budgets.spend(Constraint::Dependence, InstanceId::new(index), STEPS.0 / 20);
+            }
             assert_eq!(budgets.last_tried(), [(Constraint::Dependence, InstanceId::new(19))]);
             assert!(!budgets.is_given_up(Constraint::Dependence, Some(InstanceId::new(19))));
             assert!(budgets.is_given_up(Constraint::Dependence, Some(InstanceId::new(20))));

@@ -2,13 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::values::{Site, TypeDemands, bound};
+use super::budgets::Share;
+use super::demands::TypeDemands;
+use super::values::{Site, bound};
 use super::{Checker, Constraint};
-use crate::evaluate::{Compiled, Evaluator, Outcome};
-use crate::express::{
-    Access, AggregateKind, AggregateType, AttributeId, AttributeKind, Bound, Formula, Layout, LayoutId, Logical,
-};
+use crate::evaluate::{Compiled, Evaluator, Halt, Outcome};
+use crate::express::{Access, AggregateKind, AttributeId, AttributeKind, Formula, Layout, LayoutId, Logical};
 use crate::population::{InstanceId, Value};
+use crate::validate::constraint::is_bounded_inverse;
 
 /// What there is to check, by layout.
 pub(super) type Plans<'a> = FxHashMap<LayoutId, Plan<'a>>;
@@ -32,15 +33,8 @@ impl<'a> Plan<'a> {
             }
             for &id in &schema[entity].attributes {
                 let attribute = &schema[id];
-                let is_bounded = |aggregate: &AggregateType| {
-                    !matches!((&aggregate.lower, &aggregate.upper), (Bound::Fixed(0), Bound::Unbounded))
-                };
                 match (&attribute.kind, layout.access(attribute.name, Some(attribute.original))) {
-                    (AttributeKind::Inverse { .. }, _)
-                        if schema.aggregate_type(&attribute.value_type).is_none_or(is_bounded) =>
-                    {
-                        plan.inverses.push(id)
-                    }
+                    _ if is_bounded_inverse(schema, id) => plan.inverses.push(id),
                     (AttributeKind::Explicit { .. }, Some(Access::Slot(slot)))
                         if demands.any_in(&attribute.value_type) =>
                     {
@@ -77,7 +71,8 @@ impl<'a> Checker<'a> {
         }
         let first_violation = self.checked.violations.len();
         for &(attribute, slot) in &plan.typed {
-            let site = Site { instance: id, attribute, first_violation };
+            let is_flawed = slot.is_some_and(|slot| instance.is_flawed(slot));
+            let site = Site { instance: id, attribute, is_flawed, first_violation };
             match slot {
                 Some(slot) => self.value(&instance.values[slot], &schema[attribute].value_type, site),
                 None => self.derived_value(site),
@@ -92,14 +87,24 @@ impl<'a> Checker<'a> {
         id: InstanceId,
         fault: impl FnOnce(&mut Evaluator<'a>) -> Outcome<Option<String>>,
     ) {
-        if !self.budgets.is_given_up(constraint, Some(id)) {
-            let fault = fault(&mut self.evaluator);
-            self.budgets.spend(constraint, id, self.evaluator.take_steps_spent());
-            match fault {
-                Ok(None) => {}
-                Ok(Some(detail)) => self.violated(constraint, Some(id), detail),
-                Err(halt) => self.halted(constraint, Some(id), halt),
-            }
+        // The rule of a type runs once for each member of an aggregate, and they share one instance's steps.
+        if self.spent_up.contains(&(constraint, id)) {
+            return self.halted(constraint, Some(id), Halt::Steps);
+        }
+        if self.budgets.is_given_up(constraint, Some(id)) {
+            return;
+        }
+        let fault = fault(&mut self.evaluator);
+        let steps = self.evaluator.take_steps_spent();
+        let steps = if fault.as_ref().is_err_and(Halt::is_limit) { u64::MAX } else { steps };
+        if self.budgets.spend(constraint, id, steps) == Share::UsedUp {
+            self.spent_up.retain(|&(_, instance)| instance == id);
+            self.spent_up.push((constraint, id));
+        }
+        match fault {
+            Ok(None) => {}
+            Ok(Some(detail)) => self.violated(constraint, Some(id), detail),
+            Err(halt) => self.halted(constraint, Some(id), halt),
         }
     }
 }
@@ -110,7 +115,7 @@ fn inverse_fault(evaluator: &mut Evaluator<'_>, inverse: AttributeId, id: Instan
         Some(aggregate) => (bound(evaluator, &aggregate.lower, id)?, bound(evaluator, &aggregate.upper, id)?),
         None => (Some(1), Some(1)),
     };
-    evaluator.renew();
+    evaluator.enter_bulk_work();
     let members = evaluator.inverse_members(inverse, &Value::Instance(id))?;
     let AttributeKind::Inverse { entity, attribute } = schema[inverse].kind else { return Ok(None) };
     Ok(AggregateKind::Bag.size_fault(members.len(), lower, upper).map(|fault| {

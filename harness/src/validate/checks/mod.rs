@@ -1,6 +1,7 @@
 //! Evaluates every constraint on a population. The result does not depend on the number of threads.
 
 mod budgets;
+mod demands;
 mod dependence;
 mod instances;
 mod rules;
@@ -62,18 +63,25 @@ pub(crate) fn check(population: &Population, mode: Mode) -> Checked {
 
 /// Likewise, with the evaluators that `evaluator` makes.
 pub(crate) fn check_with<'a>(population: &'a Population, evaluator: impl Fn() -> Evaluator<'a> + Sync) -> Checked {
-    let schema = &*population.schema;
-    let mut tasks: Vec<_> = schema.global_rules().map(Task::Rule).collect();
-    tasks.extend(unique::entities_with_rules(population).into_iter().map(Task::Unique));
-    tasks.extend(
-        (0..population.len())
-            .step_by(CHUNK_SIZE)
-            .map(|start| Task::Instances(start..population.len().min(start + CHUNK_SIZE))),
-    );
-    let (next, budgets) = (AtomicUsize::new(0), Budgets::new(population.len()));
+    let threads = if population.len() <= CHUNK_SIZE { 1 } else { rayon::current_num_threads() };
+    let checked = check_on(threads, population, &evaluator);
+    // How deep a recursion goes depends on what its thread remembers, so only a single thread may call it too deep.
+    if threads > 1 && checked.halts.iter().any(|halted| halted.halt == Halt::Depth) {
+        return check_on(1, population, &evaluator);
+    }
+    checked
+}
+
+fn check_on<'a>(
+    threads: usize,
+    population: &'a Population,
+    evaluator: &(impl Fn() -> Evaluator<'a> + Sync),
+) -> Checked {
+    let (tasks, next, budgets) = (tasks(population), AtomicUsize::new(0), Budgets::new(population.len()));
     // Each thread keeps one evaluator for all its tasks, and with it what that remembers.
     let work = |_| {
-        let mut checker = Checker { evaluator: evaluator(), budgets: &budgets, checked: Checked::default() };
+        let mut checker =
+            Checker { evaluator: evaluator(), budgets: &budgets, spent_up: Vec::new(), checked: Checked::default() };
         let mut plans = instances::Plans::default();
         while let Some(task) = tasks.get(next.fetch_add(1, Ordering::Relaxed)) {
             match task {
@@ -86,37 +94,50 @@ pub(crate) fn check_with<'a>(population: &'a Population, evaluator: impl Fn() ->
         }
         checker.checked
     };
-    let parts: Vec<Checked> = match population.len() {
-        0..=CHUNK_SIZE => vec![work(0)],
-        _ => (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).map(work).collect(),
+    let parts: Vec<Checked> = match threads {
+        1 => vec![work(0)],
+        _ => (0..threads).into_par_iter().with_max_len(1).map(work).collect(),
     };
     let mut checked = Checked { violations: dependence::unreferenced(population), halts: Vec::new() };
     for part in parts {
         checked.violations.extend(part.violations);
         checked.halts.extend(part.halts);
     }
-    checked.violations.retain(|it| !budgets.is_given_up(it.constraint, it.instance));
-    checked.halts.retain(|it| !budgets.is_given_up(it.constraint, it.instance));
-    for (constraint, last) in budgets.last_tried() {
-        let instance = Some(last);
-        match checked
-            .halts
-            .iter_mut()
-            .find(|it| (it.constraint, it.instance) == (constraint, instance) && it.halt.is_limit())
-        {
-            Some(halted) => halted.ends_constraint = true,
-            None => checked.halts.push(Halted { constraint, instance, halt: Halt::Steps, ends_constraint: true }),
-        }
-    }
+    checked.end_given_up(&budgets);
     checked.violations.sort_by_key(|it| (it.instance.is_none(), it.instance, it.constraint));
     checked.halts.sort_by_key(|it| (it.instance.is_none(), it.instance, it.constraint));
-
     checked
+}
+
+fn tasks(population: &Population) -> Vec<Task> {
+    let rules = population.schema.global_rules().map(Task::Rule);
+    let unique_rules = unique::entities_with_rules(population).into_iter().map(Task::Unique);
+    let chunk = |start: usize| Task::Instances(start..population.len().min(start + CHUNK_SIZE));
+    rules.chain(unique_rules).chain((0..population.len()).step_by(CHUNK_SIZE).map(chunk)).collect()
+}
+
+impl Checked {
+    /// Drops what a thread found beyond the instance at which a constraint was given up, and says so at that instance.
+    fn end_given_up(&mut self, budgets: &Budgets) {
+        self.violations.retain(|it| !budgets.is_given_up(it.constraint, it.instance));
+        self.halts.retain(|it| !budgets.is_given_up(it.constraint, it.instance));
+        for (constraint, last) in budgets.last_tried() {
+            let instance = Some(last);
+            let is_last =
+                |it: &&mut Halted| (it.constraint, it.instance) == (constraint, instance) && it.halt.is_limit();
+            match self.halts.iter_mut().find(is_last) {
+                Some(halted) => halted.ends_constraint = true,
+                None => self.halts.push(Halted { constraint, instance, halt: Halt::Steps, ends_constraint: true }),
+            }
+        }
+    }
 }
 
 struct Checker<'a> {
     evaluator: Evaluator<'a>,
     budgets: &'a Budgets,
+    /// The constraints that have used up their steps for the latest instance to have any such.
+    spent_up: Vec<(Constraint, InstanceId)>,
     checked: Checked,
 }
 
@@ -125,10 +146,11 @@ impl Checker<'_> {
         self.checked.violations.push(Violation { constraint, instance, subject: Value::Indeterminate, detail });
     }
 
+    /// Once for a constraint and an instance, however many of its values meet a flaw, a mistake or a limit.
     fn halted(&mut self, constraint: Constraint, instance: Option<InstanceId>, halt: Halt) {
-        if let Some(instance) = instance.filter(|_| halt.is_limit()) {
-            self.budgets.pass_limit(constraint, instance);
+        let mut latest = self.checked.halts.iter().rev().take_while(|it| it.instance == instance);
+        if !latest.any(|it| it.constraint == constraint && (it.halt == halt || it.halt.is_limit() && halt.is_limit())) {
+            self.checked.halts.push(Halted { constraint, instance, halt, ends_constraint: false });
         }
-        self.checked.halts.push(Halted { constraint, instance, halt, ends_constraint: false });
     }
 }

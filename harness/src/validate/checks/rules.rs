@@ -3,7 +3,8 @@
 use super::{Checker, Constraint};
 use crate::evaluate::{Evaluator, Halt, Outcome};
 use crate::express::{
-    Algorithm, AlgorithmId, BinaryOperator, Builtin, Expression, ExpressionKind, Logical, StatementKind, UnaryOperator,
+    Algorithm, AlgorithmId, BinaryOperator, Builtin, Expression, ExpressionKind, Logical, Schema, StatementKind,
+    UnaryOperator,
 };
 use crate::population::Value;
 
@@ -14,6 +15,21 @@ pub(crate) enum Culprits<'a> {
     Members(&'a Expression),
     /// The elements of `source` for which `condition` is TRUE, or with `wanted` false, is not.
     Query { variable: usize, source: &'a Expression, condition: &'a Expression, wanted: bool },
+}
+
+impl Culprits<'_> {
+    /// Whether they can be found without running the rule's statements.
+    fn needs_no_variable(self, schema: &Schema) -> bool {
+        let reads_only = |part: &Expression, own: Option<usize>| {
+            part.free_variables(schema).is_some_and(|free| free.iter().all(|&slot| Some(slot) == own))
+        };
+        match self {
+            Culprits::Members(aggregate) => reads_only(aggregate, None),
+            Culprits::Query { variable, source, condition, .. } => {
+                reads_only(source, None) && reads_only(condition, Some(variable))
+            }
+        }
+    }
 }
 
 /// Reads `SIZEOF(x) = 0` in any of its spellings, and `SIZEOF(QUERY(v <* x | c)) = SIZEOF(x)`.
@@ -119,17 +135,7 @@ impl<'a> Checker<'a> {
     ) -> bool {
         let mut blamed = Vec::new();
         for form in clause.chain(BinaryOperator::And).into_iter().filter_map(|part| culprits(part, rule)) {
-            let parts = match form {
-                Culprits::Members(aggregate) => vec![aggregate],
-                Culprits::Query { source, condition, .. } => vec![source, condition],
-            };
-            let assigned = rule.statements().filter_map(|statement| match &statement.kind {
-                StatementKind::Assign { target: Expression { kind: ExpressionKind::Variable(slot), .. }, .. } => {
-                    Some(*slot)
-                }
-                _ => None,
-            });
-            if !lacks_variables || !assigned.into_iter().any(|slot| parts.iter().any(|part| part.uses_variable(slot))) {
+            if !lacks_variables || form.needs_no_variable(self.evaluator.schema) {
                 self.evaluator.refill();
                 blamed.extend(
                     select(&mut self.evaluator, form).unwrap_or_default().iter().filter_map(Value::as_instance),

@@ -1,9 +1,9 @@
 //! UNIQUE rules (9.2.2.1). An instance with a missing value is equal to none.
 
 use super::{Checker, Constraint};
-use crate::evaluate::{Equality, Halt, Outcome};
-use crate::express::{AggregateKind, AttributeId, EntityId};
-use crate::population::{InstanceId, Population, Value};
+use crate::evaluate::{Equality, Evaluator, Halt, Outcome};
+use crate::express::{AggregateKind, AttributeId, Domain, EntityId};
+use crate::population::{InstanceId, Population, Tag, Value};
 
 pub(super) fn entities_with_rules(population: &Population) -> Vec<EntityId> {
     let schema = &*population.schema;
@@ -40,14 +40,12 @@ impl Checker<'_> {
         for (key, &id) in keys.iter_mut().zip(instances) {
             self.check(constraint, id, |evaluator| {
                 evaluator.enter_frameless();
-                let value = |&it: &AttributeId| {
-                    evaluator.attribute(&Value::Instance(id), schema[it].name, Some(schema[it].original))
-                };
-                *key = Value::aggregate(AggregateKind::List, attributes.iter().map(value).collect::<Outcome<_>>()?);
+                let parts = attributes.iter().map(|&attribute| key_part(evaluator, id, attribute));
+                *key = Value::aggregate(AggregateKind::List, parts.collect::<Outcome<_>>()?);
                 Ok(None)
             });
         }
-        self.evaluator.renew();
+        self.evaluator.enter_bulk_work();
         for (later, first) in self.evaluator.repeats(Equality::Selected, &keys)? {
             let values = keys[later].as_aggregate().into_iter().flat_map(|key| key.items());
             let shared: Vec<_> = attributes
@@ -60,4 +58,11 @@ impl Checker<'_> {
         }
         Ok(())
     }
+}
+
+/// A value's defined type tells it from another only in a SELECT. Elsewhere a redeclaration or a derivation chose it.
+fn key_part(evaluator: &mut Evaluator<'_>, id: InstanceId, attribute: AttributeId) -> Outcome {
+    let (schema, attribute) = (evaluator.schema, &evaluator.schema[attribute]);
+    let value = evaluator.attribute(&Value::Instance(id), attribute.name, Some(attribute.original))?;
+    Ok(if matches!(schema.domain(&attribute.value_type), Domain::Select(..)) { value } else { value.tagged(Tag::NONE) })
 }

@@ -1,12 +1,13 @@
 //! What a type demands of a value beyond its form: domain rules, distinct members and computed bounds.
 
-use fixedbitset::FixedBitSet;
+use std::collections::hash_map::Entry;
 
+use rustc_hash::FxHashMap;
+
+use super::demands::{TypeDemands, has_computed_bound, is_distinct};
 use super::{Checker, Constraint, Violation};
-use crate::evaluate::{Equality, Evaluator, Outcome};
-use crate::express::{
-    AggregateKind, AggregateType, AttributeId, Bound, DefinedTypeId, Domain, Logical, NamedType, Schema,
-};
+use crate::evaluate::{Equality, Evaluator, Halt, Outcome};
+use crate::express::{AggregateKind, AggregateType, AttributeId, Bound, DefinedTypeId, Domain, Logical, NamedType};
 use crate::express::{Select, Type, Underlying, Width, with_stack};
 use crate::population::{Aggregate, InstanceId, Value};
 
@@ -15,63 +16,14 @@ use crate::population::{Aggregate, InstanceId, Value};
 pub(super) struct Site {
     pub instance: InstanceId,
     pub attribute: AttributeId,
+    /// Binding could not read all of its value.
+    pub is_flawed: bool,
     /// Where the violations of this instance's values start.
     pub first_violation: usize,
 }
 
-/// Which defined types have anything to check, at any depth, so that most values are never walked.
-pub(super) struct TypeDemands {
-    rules: FixedBitSet,
-    any: FixedBitSet,
-    /// The SELECTs that hold another SELECT with rules.
-    nested_rules: FixedBitSet,
-}
-
-impl TypeDemands {
-    pub fn of(schema: &Schema) -> &Self {
-        schema.analysis(|| {
-            let empty = FixedBitSet::with_capacity(schema.defined_types.len());
-            let mut demands = TypeDemands { rules: empty.clone(), any: empty.clone(), nested_rules: empty };
-            while schema.defined_type_ids().fold(false, |grew, id| demands.update(schema, id) | grew) {}
-            demands
-        })
-    }
-
-    fn update(&mut self, schema: &Schema, id: DefinedTypeId) -> bool {
-        let has_rules = |id: &DefinedTypeId| !schema[*id].where_rules.is_empty();
-        let (rules, any) = match &schema[id].underlying {
-            Underlying::Type(plain) => (self.rules_in(plain), self.any_in(plain)),
-            Underlying::Enumeration(_) => (false, false),
-            // A typed value may also be of a specialization of a member, with rules of its own.
-            Underlying::Select(select) => {
-                self.nested_rules.set(id.index(), select.nested.iter().any(has_rules));
-                let demands = self.nested_rules[id.index()] || !select.types.is_empty();
-                (demands, demands)
-            }
-        };
-        let grew = (rules || has_rules(&id)) && !self.rules.put(id.index());
-        ((any || has_rules(&id)) && !self.any.put(id.index())) || grew
-    }
-
-    pub fn rules_in(&self, value_type: &Type) -> bool {
-        match value_type {
-            Type::Defined(id) => self.rules[id.index()],
-            Type::Aggregate(aggregate) => self.rules_in(&aggregate.element),
-            _ => false,
-        }
-    }
-
-    pub fn any_in(&self, value_type: &Type) -> bool {
-        match value_type {
-            Type::Defined(id) => self.any[id.index()],
-            Type::Aggregate(aggregate) => {
-                is_distinct(aggregate) || has_computed_bound(aggregate) || self.any_in(&aggregate.element)
-            }
-            Type::String(Some(width)) | Type::Binary(Some(width)) => matches!(width.width, Bound::Computed(_)),
-            _ => false,
-        }
-    }
-}
+/// The rules that one value breaks by way of each nested SELECT met so far. None while that is being worked out.
+type Ways = FxHashMap<DefinedTypeId, Option<Vec<Constraint>>>;
 
 impl Checker<'_> {
     /// A derived value is held to the rules of its type. Its size and members are the schema's doing, not the file's.
@@ -92,7 +44,7 @@ impl Checker<'_> {
             return;
         }
         if let Type::Defined(id) = declared {
-            for broken in self.broken_rules(value, *id, site, &mut Vec::new()) {
+            for broken in self.broken_rules(value, *id, site, &mut Ways::default()) {
                 let detail = format!("{} has {}", schema[site.attribute].name, self.evaluator.population.show(value));
                 self.report(
                     Violation { constraint: broken, instance: Some(site.instance), subject: value.clone(), detail },
@@ -126,7 +78,8 @@ impl Checker<'_> {
 
     fn shape(&mut self, site: Site, fault: impl FnOnce(&mut Evaluator<'_>) -> Outcome<Option<String>>) {
         let (schema, constraint) = (self.evaluator.schema, Constraint::Attribute(site.attribute));
-        let is_reported = |it: &Violation| matches!(it.constraint, Constraint::Attribute(other) if schema[other].original == schema[site.attribute].original);
+        let original = schema[site.attribute].original;
+        let is_reported = |it: &Violation| matches!(it.constraint, Constraint::Attribute(other) if schema[other].original == original);
         if schema[site.attribute].is_explicit()
             && !self.checked.violations[site.first_violation..].iter().any(is_reported)
         {
@@ -146,19 +99,18 @@ impl Checker<'_> {
     }
 
     /// The rules of a defined type, and of those that it is made of, that the value breaks.
-    fn broken_rules(
-        &mut self,
-        value: &Value,
-        id: DefinedTypeId,
-        site: Site,
-        visited: &mut Vec<DefinedTypeId>,
-    ) -> Vec<Constraint> {
+    fn broken_rules(&mut self, value: &Value, id: DefinedTypeId, site: Site, ways: &mut Ways) -> Vec<Constraint> {
         let schema = self.evaluator.schema;
+        // What could not be read may be the target of a reference, or a member of an aggregate.
+        let is_unsure = site.is_flawed && matches!(value, Value::Instance(_) | Value::Aggregate(_));
         let mut broken = Vec::new();
         for id in schema.type_chain(id) {
             for (position, rule) in schema[id].where_rules.iter().enumerate() {
                 let constraint = Constraint::TypeWhere(id, position);
                 self.check(constraint, site.instance, |evaluator| {
+                    if is_unsure {
+                        return Err(Halt::Flawed);
+                    }
                     if evaluator.formula(&rule.formula, value.clone())?.truth() == Logical::False {
                         broken.push(constraint);
                     }
@@ -166,31 +118,30 @@ impl Checker<'_> {
                 });
             }
             if let Underlying::Select(select) = &schema[id].underlying
-                && TypeDemands::of(schema).nested_rules[id.index()]
+                && TypeDemands::of(schema).has_nested_rules(id)
             {
-                broken.extend(with_stack(|| self.broken_on_best_way(value, select, site, visited)));
+                broken.extend(with_stack(|| self.broken_on_best_way(value, select, site, ways)));
             }
         }
         broken
     }
 
     /// A value may belong to a SELECT by way of several nested ones. It is enough that it keeps the rules of one.
-    fn broken_on_best_way(
-        &mut self,
-        value: &Value,
-        select: &Select,
-        site: Site,
-        visited: &mut Vec<DefinedTypeId>,
-    ) -> Vec<Constraint> {
+    fn broken_on_best_way(&mut self, value: &Value, select: &Select, site: Site, ways: &mut Ways) -> Vec<Constraint> {
         let schema = self.evaluator.schema;
         let mut first_broken = Vec::new();
         for &item in &select.choices.items {
             let broken = match item {
                 NamedType::Entity(entity) if self.evaluator.is_a(value, entity) => Vec::new(),
-                NamedType::Defined(id) if !visited.contains(&id) => match schema.domain_of(id) {
+                NamedType::Defined(id) => match schema.domain_of(id) {
                     Domain::Select(inner, _) if self.evaluator.has_defined_type(value, inner) => {
-                        visited.push(id);
-                        self.broken_rules(value, id, site, visited)
+                        if let Entry::Vacant(way) = ways.entry(id) {
+                            way.insert(None);
+                            let broken = self.broken_rules(value, id, site, ways);
+                            ways.insert(id, Some(broken));
+                        }
+                        let Some(broken) = &ways[&id] else { continue };
+                        broken.clone()
                     }
                     _ if self.evaluator.has_defined_type(value, id) => Vec::new(),
                     _ => continue,
@@ -228,8 +179,7 @@ fn aggregate_fault(
     if !is_distinct(declared) || items.len() < 2 {
         return Ok(None);
     }
-    evaluator.renew();
-
+    evaluator.enter_bulk_work();
     let repeats = evaluator.repeats(Equality::of_members(evaluator.schema, declared), items)?;
     let described = |(later, _): &(usize, _)| {
         format!("has {} twice, but its members must differ", evaluator.population.show(&items[*later]))
@@ -253,12 +203,4 @@ pub(super) fn bound(evaluator: &mut Evaluator<'_>, bound: &Bound, owner: Instanc
         Bound::Computed(formula) => Ok(evaluator.formula(formula, Value::Instance(owner))?.as_integer()),
         _ => Ok(bound.fixed()),
     }
-}
-
-fn is_distinct(aggregate: &AggregateType) -> bool {
-    aggregate.unique || aggregate.kind == AggregateKind::Set
-}
-
-fn has_computed_bound(aggregate: &AggregateType) -> bool {
-    matches!(aggregate.lower, Bound::Computed(_)) || matches!(aggregate.upper, Bound::Computed(_))
 }

@@ -1,3 +1,5 @@
+//! Each difference is named by its root cause.
+
 use super::*;
 
 const BASE: &str = "#1=PART('bolt','M6');#2=PART('nut',$);#3=TOOL('key',$);#4=TOOL('key',$);\

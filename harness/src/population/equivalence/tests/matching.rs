@@ -1,3 +1,5 @@
+//! Which populations mean the same.
+
 use super::*;
 
 /// Rings of the given lengths, of nodes that all look alike.

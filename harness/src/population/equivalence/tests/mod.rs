@@ -1,3 +1,5 @@
+//! The comparison, on one small schema.
+
 mod causes;
 mod matching;
 mod properties;

@@ -1,3 +1,5 @@
+//! Properties of the comparison, on seeded graphs.
+
 use arbitrary::{Result, Unstructured};
 
 use super::*;

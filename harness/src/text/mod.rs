@@ -1,6 +1,10 @@
-//! Keeps text from files and from other programs from acting on the terminal or document that shows it.
+//! Text from files and from other programs: its lines, and keeping it from acting on whatever shows it.
+
+mod lines;
 
 use std::borrow::Cow;
+
+pub(crate) use lines::Lines;
 
 /// The text as one line, with each control character written as an escape such as `\n` or `\u{1b}`.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {

@@ -6,7 +6,7 @@ use std::ops::Range;
 const BLOCK: usize = 1024;
 
 #[derive(Debug)]
-pub(super) struct Lines {
+pub(crate) struct Lines {
     starts: Vec<u32>,
     characters_before_block: Vec<u32>,
 }

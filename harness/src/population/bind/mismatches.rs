@@ -1,0 +1,78 @@
+//! Says why a parameter does not fit its attribute.
+
+use super::values::Site;
+use super::{Binder, Fault, FaultKind};
+use crate::express::{Domain, Type};
+use crate::part21::Parameter;
+use crate::population::Value;
+use crate::text::shortened;
+
+impl Binder<'_> {
+    pub(super) fn mismatch(&self, parameter: Parameter<'_>, declared: &Type, site: &mut Site) -> Value {
+        self.report_mismatch(&parameter, declared, site);
+        self.note_unknown_use(site.instance, parameter, site.notes);
+        Value::Indeterminate
+    }
+
+    pub(super) fn report_mismatch(&self, parameter: &Parameter<'_>, declared: &Type, site: &mut Site) {
+        let (expected, found) = (self.schema.describe(declared), self.show(parameter));
+        let (may_grow, fault) = match (self.schema.domain(declared), parameter) {
+            (Domain::Select(..), Parameter::Reference(_) | Parameter::Typed(..)) => {
+                (true, format!("has {found}, which is no member of the SELECT {expected}"))
+            }
+            (Domain::Select(..), Parameter::Unset | Parameter::Derived) => {
+                (false, format!("needs {expected}, but has {found}"))
+            }
+            (Domain::Select(..), _) => {
+                (false, format!("has {found}, but a value of the SELECT {expected} is an instance or TYPE_NAME(value)"))
+            }
+            (Domain::Enumeration(_, choices), Parameter::Enumeration(_)) => {
+                let items: Vec<_> = choices.items.iter().map(|item| item.as_str()).collect();
+                (true, format!("has {found}, which is no item of {expected} ({})", shortened(&items.join(", "), 120)))
+            }
+            (Domain::Plain(plain), _) if matches!(declared, Type::Defined(_)) => {
+                (false, format!("needs {expected} ({}), but has {found}", self.schema.describe(plain)))
+            }
+            _ => (false, format!("needs {expected}, but has {found}")),
+        };
+        self.flaw(site, may_grow, fault);
+    }
+
+    pub(super) fn flaw(&self, site: &mut Site, depends_on_schema: bool, fault: String) {
+        site.is_flawed = true;
+        self.report(site, depends_on_schema, fault);
+    }
+
+    pub(super) fn report(&self, site: &mut Site, depends_on_schema: bool, fault: String) {
+        if !std::mem::replace(&mut site.is_reported, true) {
+            let message = format!("{} {fault}", self.schema.attribute_path(site.declaration));
+            let attribute = Some(site.declaration);
+            site.notes.faults.push(Fault {
+                kind: FaultKind::Attribute,
+                instance: site.instance,
+                attribute,
+                message,
+                depends_on_schema,
+            });
+        }
+    }
+
+    pub(super) fn show(&self, parameter: &Parameter<'_>) -> String {
+        match parameter {
+            Parameter::Unset => "$".to_owned(),
+            Parameter::Derived => "*".to_owned(),
+            Parameter::External => "an external value".to_owned(),
+            Parameter::Integer(integer) => format!("the integer {integer}"),
+            Parameter::Real(real) => format!("the real {real:?}"),
+            Parameter::String(text) => format!("the string '{}'", shortened(text, 40)),
+            Parameter::Binary(_) => "a binary".to_owned(),
+            Parameter::Enumeration(keyword) => format!(".{}.", self.document.keyword(*keyword)),
+            Parameter::Typed(keyword, _) => format!("a value typed {}", self.document.keyword(*keyword)),
+            Parameter::List(_) => "a list".to_owned(),
+            Parameter::Reference(name) => match self.names.get(*name) {
+                Some(target) => format!("#{name} ({})", self.schema.layout_name(self.shapes.of(target).layout)),
+                None => format!("#{name}"),
+            },
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! What a faulty file leaves unknown about its population, beyond the values that are marked as flawed.
+
+use fixedbitset::FixedBitSet;
+
+use super::{InstanceId, Population};
+use crate::express::{EntityId, LayoutId};
+
+#[derive(Debug, Default)]
+pub(super) struct Gaps {
+    is_cut_short: bool,
+    /// Sorted by their targets.
+    unknown_uses: Vec<UnknownUse>,
+    targets: FixedBitSet,
+}
+
+/// A reference whose role could not be read.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct UnknownUse {
+    pub target: InstanceId,
+    /// None if not even the entities of its record are known.
+    pub user: Option<LayoutId>,
+}
+
+impl Gaps {
+    pub fn new(mut unknown_uses: Vec<UnknownUse>, is_cut_short: bool) -> Self {
+        unknown_uses.sort_unstable_by_key(|it| (it.target, it.user.map(LayoutId::index)));
+        unknown_uses.dedup();
+        let targets = unknown_uses.iter().map(|it| it.target.index()).collect();
+        Gaps { is_cut_short, unknown_uses, targets }
+    }
+}
+
+impl Population {
+    /// Whether its file ends early. Any instance may then be missing, and may have referred to any other.
+    pub fn is_cut_short(&self) -> bool {
+        self.gaps.is_cut_short
+    }
+
+    /// Whether [`Self::uses`] may be incomplete.
+    pub fn has_unknown_users(&self, target: InstanceId) -> bool {
+        self.gaps.is_cut_short || self.gaps.targets.contains(target.index())
+    }
+
+    /// Whether [`Self::uses`] may lack an instance of this entity.
+    pub fn has_unknown_users_of(&self, target: InstanceId, entity: EntityId) -> bool {
+        let may_be_one = || {
+            let all = &self.gaps.unknown_uses;
+            let mut uses =
+                all[all.partition_point(|it| it.target < target)..].iter().take_while(|it| it.target == target);
+            uses.any(|it| it.user.is_none_or(|layout| self.schema[layout].is_a(entity)))
+        };
+        self.has_unknown_users(target) && (self.gaps.is_cut_short || may_be_one())
+    }
+}

@@ -1,0 +1,71 @@
+//! Which types demand more of a value than binding has checked.
+
+use fixedbitset::FixedBitSet;
+
+use crate::express::{AggregateKind, AggregateType, Bound, DefinedTypeId, Schema, Type, Underlying};
+
+/// Which defined types have anything to check, at any depth, so that most values are never walked.
+pub(super) struct TypeDemands {
+    rules: FixedBitSet,
+    any: FixedBitSet,
+    /// The SELECTs that hold another SELECT with rules.
+    nested_rules: FixedBitSet,
+}
+
+impl TypeDemands {
+    pub fn of(schema: &Schema) -> &Self {
+        schema.analysis(|| {
+            let empty = FixedBitSet::with_capacity(schema.defined_types.len());
+            let mut demands = TypeDemands { rules: empty.clone(), any: empty.clone(), nested_rules: empty };
+            while schema.defined_type_ids().fold(false, |grew, id| demands.update(schema, id) | grew) {}
+            demands
+        })
+    }
+
+    fn update(&mut self, schema: &Schema, id: DefinedTypeId) -> bool {
+        let has_rules = |id: &DefinedTypeId| !schema[*id].where_rules.is_empty();
+        let (rules, any) = match &schema[id].underlying {
+            Underlying::Type(plain) => (self.rules_in(plain), self.any_in(plain)),
+            Underlying::Enumeration(_) => (false, false),
+            // A typed value may also be of a specialization of a member, with rules of its own.
+            Underlying::Select(select) => {
+                self.nested_rules.set(id.index(), select.nested.iter().any(has_rules));
+                let demands = self.nested_rules[id.index()] || !select.types.is_empty();
+                (demands, demands)
+            }
+        };
+        let grew = (rules || has_rules(&id)) && !self.rules.put(id.index());
+        ((any || has_rules(&id)) && !self.any.put(id.index())) || grew
+    }
+
+    pub fn rules_in(&self, value_type: &Type) -> bool {
+        match value_type {
+            Type::Defined(id) => self.rules[id.index()],
+            Type::Aggregate(aggregate) => self.rules_in(&aggregate.element),
+            _ => false,
+        }
+    }
+
+    pub fn has_nested_rules(&self, select: DefinedTypeId) -> bool {
+        self.nested_rules[select.index()]
+    }
+
+    pub fn any_in(&self, value_type: &Type) -> bool {
+        match value_type {
+            Type::Defined(id) => self.any[id.index()],
+            Type::Aggregate(aggregate) => {
+                is_distinct(aggregate) || has_computed_bound(aggregate) || self.any_in(&aggregate.element)
+            }
+            Type::String(Some(width)) | Type::Binary(Some(width)) => matches!(width.width, Bound::Computed(_)),
+            _ => false,
+        }
+    }
+}
+
+pub(super) fn is_distinct(aggregate: &AggregateType) -> bool {
+    aggregate.unique || aggregate.kind == AggregateKind::Set
+}
+
+pub(super) fn has_computed_bound(aggregate: &AggregateType) -> bool {
+    matches!(aggregate.lower, Bound::Computed(_)) || matches!(aggregate.upper, Bound::Computed(_))
+}
