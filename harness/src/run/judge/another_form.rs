@@ -1,11 +1,14 @@
 //! A round trip may write other instances, if the ARM meaning is whole and nothing outside the mapping is lost.
 
+use rustc_hash::FxHashSet;
+
 use super::Judge;
 use super::output::{no_new_statement, same};
 use crate::adapter::Examined;
 use crate::express::{AggregateKind, AttributeId, EntityId};
 use crate::mapping::{Mapped, Mapping};
-use crate::population::equivalence::{Comparison, DifferenceKind, Sameness, compare};
+use crate::part21::draft::Draft;
+use crate::population::equivalence::{Comparison, DifferenceKind, Extra, Sameness, compare};
 use crate::population::{InstanceId, Population, Value};
 use crate::suite::{Case, Level};
 use crate::validate::{Finding, FindingKind};
@@ -21,9 +24,19 @@ impl Judge<'_> {
         let is_decided = !matches!(comparison.verdict, Sameness::Undecided(_));
         let mapping = self.suite.engine.mapping(&case.module);
         let Some(mapping) = mapping.filter(|_| case.level == Level::Mim && is_decided) else { return false };
-        let (before, after) = (Side::new(expected, &mapping), Side::new(written, &mapping));
+        // Of two values for one ARM attribute, the file's order picks one. So where instances were only added, the
+        // output is held against itself without them.
+        let bare = comparison.differences.is_empty().then(|| self.without(&comparison.extras, written, case)).flatten();
+        let (before, after) = (Side::new(bare.as_ref().unwrap_or(expected), &mapping), Side::new(written, &mapping));
         let forms = Forms { before, after, comparison, tolerance: self.claims.tolerance };
         forms.have_one_meaning() && forms.differ_only_where_mapped()
+    }
+
+    fn without(&self, extras: &[Extra], file: &Examined, case: &Case) -> Option<Examined> {
+        let names: FxHashSet<u64> = extras.iter().map(|extra| extra.name).collect();
+        let mut draft = Draft::from_document(&file.document);
+        draft.records.retain(|record| !names.contains(&record.name));
+        self.suite.engine.examine(&case.module, &case.schema, draft.write().as_bytes()).ok()
     }
 }
 

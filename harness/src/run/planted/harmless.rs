@@ -33,7 +33,21 @@ pub(super) fn all() -> Vec<Planted> {
     let mapper = super::mappers::to_mim("1257: writes a condition as a plain action_method", |mim| {
         rename(mim, "CONDITION", "ACTION_METHOD")
     });
-    vec![scrambler, rewriter, merger, mapper]
+    let adder = Planted::translator("1602: writes backwards, and adds a context of its own", |draft| {
+        add_unused_context(draft);
+        draft.records.reverse();
+    });
+    vec![scrambler, rewriter, merger, mapper, adder]
+}
+
+/// It refers to an instance of the input, and says nothing of it.
+fn add_unused_context(draft: &mut Draft) {
+    let context = draft.records.iter().find(|record| record.parts[0].keyword == "PRODUCT_CONTEXT").cloned();
+    if let Some(mut context) = context {
+        context.name = 1 + draft.records.iter().map(|record| record.name).max().unwrap_or_default();
+        context.parts[0].values[0] = Value::String("added".into());
+        draft.records.push(context);
+    }
 }
 
 fn merge_equal_roles(draft: &mut Draft) {
