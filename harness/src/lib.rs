@@ -3,7 +3,7 @@
 //! | to | start with |
 //! | --- | --- |
 //! | test your own STEP library | [`Implementation`] and [`Harness`] |
-//! | check an exchange file against its EXPRESS schema | [`validate`] and [`Schemas`] |
+//! | check an exchange file against its EXPRESS schema | [`validate()`] and [`Schemas`] |
 //! | map a file between a module's MIM and its ARM | [`Mapping`] |
 //! | make files for your own fuzz target or property test | [`Generator`] |
 //!

@@ -148,6 +148,28 @@ fn generated_files_are_moved_and_shrunk_within_the_host() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_replayed_file_of_a_shared_host_belongs_to_the_module_with_its_entities() {
+    const HOLE: &str = "ENTITY hole; depth : REAL; END_ENTITY;";
+    let folder = Folder::new();
+    folder.add_small_suite();
+    folder.write("holes/module.toml", "format = 1\npart = 'holes'\nname = 'Holes'");
+    folder.write("holes/mim.exp", format!("SCHEMA holes_mim; {HOLE} END_SCHEMA;"));
+    folder.write("both.exp", format!("SCHEMA both; {PEG} {HOLE} END_SCHEMA;"));
+    let header = "FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('BOTH'));";
+    for (record, module) in [("PEG('a',1.)", SMALL_SUITE), ("HOLE(1.)", "holes")] {
+        folder.write(
+            "saved.stp",
+            format!("ISO-10303-21;HEADER;{header}ENDSEC;DATA;#1={record};ENDSEC;END-ISO-10303-21;"),
+        );
+        let sources = ["fuzz", "--module", SMALL_SUITE, "--module", "holes", "--schema", "both.exp"];
+        let arguments = ["--exec", "false", "--replay", "saved.stp", "--out", "found"];
+        folder.run(&[&sources[..], &arguments].concat()).expect_status(1);
+        assert_eq!(folder.json("found/campaign.json")["failures"][0]["module"], module);
+    }
+}
+
+#[test]
 fn a_kit_holds_the_moved_cases_and_is_graded_under_the_host() {
     let folder = with_host();
     folder.run(&["kit", "export", "--module", SMALL_SUITE, "--schema", "schemas", "--out", "kit"]).expect_status(0);
