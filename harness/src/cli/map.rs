@@ -9,11 +9,13 @@ use clap::{Args, ValueEnum};
 use super::arguments::{ModuleArguments, SchemaArguments};
 use super::findings::{Severity, counted, grouped, instance_list, write_findings, write_unevaluated};
 use super::output::{self, DOUBTFUL, Stdout};
+use super::spinner::spinner;
 use super::status::Outcome;
 use super::validate::read_input;
 use crate::express::Schemas;
-use crate::mapping::{Mapped, Mapping};
+use crate::mapping::{FILE_NAME, Mapped, Mapping};
 use crate::part21::{self, Document};
+use crate::suite::Module;
 use crate::text::printable;
 
 /// How many of the entities that no mapping covers are named.
@@ -25,7 +27,9 @@ const NAMED_ENTITIES: usize = 6;
 Examples:
   stepconform map --to arm gearbox.stp --module 1345 --format tree
   stepconform map --to arm board.stp --module 1602 --format json
-  stepconform map --to mim objects.stp -o exchange.stp")]
+  stepconform map --to mim objects.stp -o exchange.stp
+
+The findings are those of the mapping and of the result. `validate` checks the rules of the file's own schema.")]
 pub(super) struct Arguments {
     /// The level to map to
     #[arg(long, value_enum, value_name = "LEVEL")]
@@ -85,10 +89,12 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
         )
         .into());
     }
+    let progress = spinner(format!("mapping {}", counted(document.len(), "instance")));
     let mapped = match arguments.to {
         Target::Arm => mapping.document_to_arm(&document, &schemas),
         Target::Mim => mapping.document_to_mim(&document, &schemas),
     };
+    drop(progress);
     let mapped = mapped.map_err(|error| in_file(&error))?;
     let has_result = arguments.to == Target::Arm || mapped.findings.is_empty();
     if has_result || arguments.format == Format::Json {
@@ -105,7 +111,7 @@ fn is_same_file(first: &Path, second: &Path) -> bool {
 
 /// The one module named, or the one whose schema the file names.
 fn choose_mapping(arguments: &Arguments, document: &Document, schemas: &Schemas) -> Outcome<Arc<Mapping>> {
-    let open = |module: &String| Mapping::open(Path::new(module), &arguments.schemas.paths);
+    let open = |module: &String| open_mapping(module, &arguments.schemas.paths);
     let mut named = arguments.modules.names.iter().map(open).collect::<Result<Vec<_>, _>>()?;
     named.dedup_by(|later, earlier| later.part == earlier.part);
     let entries = document.schema_names();
@@ -124,6 +130,23 @@ fn choose_mapping(arguments: &Arguments, document: &Document, schemas: &Schemas)
     let file = arguments.file.display();
     Ok(chosen
         .ok_or_else(|| format!("{file} names {schema}, which does not tell the module; choose one with --module"))?)
+}
+
+/// A folder is not loaded as a module, since only its schemas and its mapping are needed.
+fn open_mapping(module: &str, schema_paths: &[PathBuf]) -> Outcome<Arc<Mapping>> {
+    if Module::is_bundled(module) {
+        return Ok(Mapping::bundled(module)?);
+    }
+    let folder = match Path::new(module) {
+        folder if folder.is_dir() => folder.to_owned(),
+        part => Module::open(part, schema_paths)?.folder.path().to_owned(),
+    };
+    if !folder.join(FILE_NAME).is_file() {
+        let advice = format!("give --module a folder that holds its arm.exp, mim.exp and {FILE_NAME}");
+        return Err(format!("{}: module {module} has no mapping here; {advice}", folder.display()).into());
+    }
+    let schemas = Schemas::from_arguments(&[std::slice::from_ref(&folder), schema_paths].concat())?;
+    Ok(Mapping::from_folder(folder, &schemas)?)
 }
 
 fn write_result(arguments: &Arguments, mapping: &Mapping, mapped: &Mapped, input: &Document) -> Outcome<()> {

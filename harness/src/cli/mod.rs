@@ -16,6 +16,7 @@ mod output;
 mod report;
 mod run;
 mod shrink;
+mod spinner;
 mod status;
 mod validate;
 mod verdicts;

@@ -39,7 +39,8 @@ impl Targets {
         let mut targets = Targets::default();
         let mut errors: Vec<_> = request.paths.iter().filter_map(|path| targets.add_path(path).err()).collect();
         // A folder is linted without being loaded as a module, which a fault in it might prevent.
-        let (folders, parts): (Vec<_>, Vec<_>) = request.modules.iter().partition(|name| Path::new(name).is_dir());
+        let (folders, parts): (Vec<_>, Vec<_>) =
+            request.modules.iter().partition(|name| Path::new(name).is_dir() && !Module::is_bundled(name));
         errors.extend(folders.iter().filter_map(|folder| targets.add_path(Path::new(folder)).err()));
         if !parts.is_empty() || (request.paths.is_empty() && folders.is_empty()) {
             match Module::select_among(&parts, request.search_paths) {
@@ -84,8 +85,11 @@ impl Targets {
         cell.get_or_init(|| self.schemas.resolve_written(&self.schemas.written(&name)?).map(Arc::new)).clone()
     }
 
-    /// In a folder, each module's mapping is linted too.
+    /// In a folder, each module's mapping is linted too. A mapping file stands for its folder.
     fn add_path(&mut self, path: &Path) -> Result<(), LintError> {
+        if let Some(folder) = path.parent().filter(|_| path.ends_with(mapping::FILE_NAME) && path.is_file()) {
+            return self.add_path(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
+        }
         for written in self.schemas.add_written(path)? {
             let file = Path::new(&written.source().path);
             let is_arm = path.is_dir() && file.ends_with(ARM_FILE) && written.span().start == 0;
@@ -105,7 +109,7 @@ impl Targets {
         for level in Level::BOTH {
             let Some(name) = module.schema(level) else { continue };
             let written = Schemas::bundled().written(name).ok_or_else(|| SchemaError::NotFound(name.to_owned()))?;
-            let mapping = (level == Level::Arm).then(|| mapping::source_of(Path::new(&module.part))).transpose()?;
+            let mapping = (level == Level::Arm).then(|| mapping::bundled_source(&module.part)).transpose()?;
             self.add(Target { written, is_bundled: true, mapping });
         }
         Ok(())

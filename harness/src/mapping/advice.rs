@@ -12,6 +12,21 @@ use crate::population::{InstanceId, Population, Value};
 const CHUNK_SIZE: usize = 2048;
 
 /// A place where a MIM file departs from a practice that a module recommends.
+///
+/// ```
+/// use stepconform::{Mapping, Schemas};
+///
+/// // Annex F of part 1345 wants both ends of a usage in a context named 'part definition'.
+/// let mim = "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','','');
+///     FILE_SCHEMA(('ITEM_DEFINITION_STRUCTURE_MIM')); ENDSEC; DATA;
+///     #1=APPLICATION_CONTEXT(''); #2=PRODUCT_CONTEXT('',#1,''); #3=PRODUCT_DEFINITION_CONTEXT('design',#1,'');
+///     #4=PRODUCT('kit','',$,(#2)); #5=PRODUCT_DEFINITION_FORMATION('1',$,#4);
+///     #6=PRODUCT_DEFINITION('whole',$,#5,#3); #7=PRODUCT_DEFINITION('half',$,#5,#3);
+///     #8=NEXT_ASSEMBLY_USAGE_OCCURRENCE('u','',$,#6,#7,$); ENDSEC; END-ISO-10303-21;";
+/// let arm = Mapping::bundled("1345")?.to_arm(mim, &Schemas::bundled())?;
+/// assert_eq!((arm.advice[0].id.as_str(), arm.advice[0].instance), ("F.1-a", 8));
+/// # Ok::<(), stepconform::MappingError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Advice {

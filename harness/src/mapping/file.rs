@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Mapped, Mapping, MappingError, project};
 use crate::express::{Schema, Schemas};
 use crate::part21::{self, Document};
-use crate::population::{Fault, FaultKind, InstanceId, Population};
+use crate::population::{InstanceId, Population};
 use crate::text::shortened;
 use crate::validate::{
     Finding, FindingKind, ValidateOptions, Validation, select_schema, validate_population, validate_reading,
@@ -21,11 +21,18 @@ impl Mapping {
     /// Finds the ARM objects in a MIM file, and validates them.
     ///
     /// The file may be of an application protocol that includes the module. Its schema is used if `schemas` has it.
+    /// The rules of the MIM itself are left to [`validate`](crate::validate()).
+    ///
+    /// # Errors
+    /// If the file passes a limit, is an ARM file already, or names a schema that has errors.
     pub fn to_arm(&self, file: impl Into<Vec<u8>>, schemas: &Schemas) -> Result<Mapped, MappingError> {
         self.document_to_arm(&read(file.into())?, schemas)
     }
 
     /// Writes a conforming MIM population that means what an ARM file means, or finds why there is none.
+    ///
+    /// # Errors
+    /// If the file passes a limit, is a MIM file already, or names a schema that has errors.
     pub fn to_mim(&self, file: impl Into<Vec<u8>>, schemas: &Schemas) -> Result<Mapped, MappingError> {
         self.document_to_mim(&read(file.into())?, schemas)
     }
@@ -74,8 +81,7 @@ impl Mapping {
             let selection = Some(select_schema(document, schemas)?).filter(|selection| !selection.is_stand_in());
             let known_subtypes = if Arc::ptr_eq(schema, &self.mim) { &self.known_subtypes[..] } else { &[] };
             let host = selection.as_ref().map(|selection| &*selection.schema);
-            let (population, dangling) = project::project(schema, host, known_subtypes, document);
-            (population, dangling.into_iter().map(dangling_reference).collect())
+            project::project(schema, host, known_subtypes, document)
         };
         let validation = validate_reading(document, &population, faults);
         Ok((population, validation))
@@ -97,11 +103,6 @@ fn refuse_level(document: &Document, result: &Schema, level: &str, other: &str) 
         ))),
         None => Ok(()),
     }
-}
-
-fn dangling_reference((instance, name): (InstanceId, u64)) -> Fault {
-    let message = format!("it refers to #{name}, which the file does not have");
-    Fault { kind: FaultKind::Reference, instance, attribute: None, message, depends_on_schema: false }
 }
 
 /// What could not be read comes first. A fault of the header loses nothing that is mapped.

@@ -1,5 +1,6 @@
 //! Finds the mapping files of a module and of what its ARM imports, and checks them.
 
+use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::{Arc, LazyLock, OnceLock};
 
@@ -62,17 +63,21 @@ pub(super) fn bundled(part: &str) -> Result<Arc<Mapping>, MappingError> {
     main_module(part)?.mapping()
 }
 
-/// The mapping file of a bundled module, given its part number, or else the one in a folder.
-pub(crate) fn source_of(module: &Path) -> Result<Arc<Source>, MappingError> {
-    match main_module(&module.to_string_lossy()) {
-        Err(_) if module.is_dir() => source_in(module),
-        bundled => Ok(Arc::clone(&bundled?.source)),
-    }
+/// The mapping file of a bundled module, given its part number.
+pub(crate) fn bundled_source(part: &str) -> Result<Arc<Source>, MappingError> {
+    Ok(Arc::clone(&main_module(part)?.source))
 }
 
 pub(crate) fn source_in(folder: &Path) -> Result<Arc<Source>, MappingError> {
     let path = folder.join(FILE_NAME);
-    let bytes = std::fs::read(&path).map_err(|cause| MappingError::NotFound(format!("{}: {cause}", path.display())))?;
+    let bytes = std::fs::read(&path).map_err(|cause| {
+        MappingError::NotFound(match cause.kind() {
+            ErrorKind::NotFound => {
+                format!("{} has no mapping: write its clause 5.1 in a file {FILE_NAME} there", folder.display())
+            }
+            _ => format!("{}: {cause}", path.display()),
+        })
+    })?;
     Ok(Arc::new(Source::decode(path.display().to_string(), bytes)))
 }
 
@@ -90,9 +95,7 @@ pub(super) fn beside_schema(entry: &str, schemas: &Schemas) -> Result<Option<Arc
 fn main_module(part: &str) -> Result<&'static Bundled, MappingError> {
     BUNDLED.iter().find(|bundled| bundled.is_main && bundled.title.part == part).ok_or_else(|| {
         let parts = bundled_parts().collect::<Vec<_>>().join(", ");
-        MappingError::NotFound(format!(
-            "no module `{part}`: give a module's folder, or one of the part numbers {parts}"
-        ))
+        MappingError::NotFound(format!("no module `{part}` is bundled; the bundled ones are {parts}"))
     })
 }
 
@@ -191,12 +194,8 @@ fn source_for(unit: &express::Unit) -> Option<Arc<Source>> {
 
 /// The mapping file on disk beside a schema that is not bundled.
 fn source_beside(unit: &express::Unit) -> Option<Arc<Source>> {
-    let path = Path::new(&unit.source().path);
-    let embedded = path.strip_prefix(BUNDLED_FOLDER).ok().and_then(|inner| ABSTRACT_TESTS.get_file(inner));
-    if embedded.is_some_and(|file| file.contents() == unit.source().text.as_bytes()) {
-        return None;
-    }
-    source_in(path.parent()?).ok()
+    let source = Some(unit.source()).filter(|source| !source.is_bundled)?;
+    source_in(Path::new(&source.path).parent()?).ok()
 }
 
 impl Title {

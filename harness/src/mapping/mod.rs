@@ -15,6 +15,8 @@ mod read;
 mod slots;
 #[cfg(test)]
 mod tests;
+mod to_arm;
+mod to_mim;
 mod values;
 mod view;
 mod walk;
@@ -26,7 +28,7 @@ use std::sync::Arc;
 pub use advice::Advice;
 #[cfg(any(test, feature = "fuzzing"))]
 pub(crate) use load::compile;
-pub(crate) use load::{FILE_NAME, diagnose, source_in, source_of};
+pub(crate) use load::{FILE_NAME, bundled_source, diagnose, source_in};
 pub use mapped::Mapped;
 pub(crate) use model::Clause;
 pub(crate) use read::Coverage;
@@ -68,7 +70,13 @@ pub struct Mapping {
     tree: Option<TreeView>,
 }
 
-/// Why a mapping, or a file to be mapped, cannot be used.
+/// Why a mapping, or a file to be mapped, cannot be used. A fault within the file is a finding, not this.
+///
+/// ```
+/// use stepconform::{Mapping, MappingError};
+///
+/// assert!(matches!(Mapping::bundled("9999"), Err(MappingError::NotFound(_))));
+/// ```
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum MappingError {
@@ -94,24 +102,30 @@ pub enum MappingError {
 
 impl Mapping {
     /// The mapping of a bundled module, given its part number.
+    ///
+    /// # Errors
+    /// If no module with that number is bundled.
     pub fn bundled(part: &str) -> Result<Arc<Mapping>, MappingError> {
         load::bundled(part)
     }
 
     /// The mapping in a module's folder. `schemas` must hold the module's own schemas, and any that they import
     /// besides the bundled ones.
+    ///
+    /// ```
+    /// use stepconform::{Mapping, Schemas};
+    ///
+    /// # let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/abstract-tests/1275-external-class");
+    /// let mut schemas = Schemas::bundled();
+    /// schemas.add_path(folder)?;
+    /// let mapping = Mapping::from_folder(folder, &schemas)?;
+    /// # Ok::<(), stepconform::MappingError>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the folder has no `mapping.map`, or that file or one of the schemas has errors.
     pub fn from_folder(folder: impl AsRef<Path>, schemas: &Schemas) -> Result<Arc<Mapping>, MappingError> {
         load::compile(&load::source_in(folder.as_ref())?, schemas).map(Arc::new)
-    }
-
-    /// The mapping that a `--module` argument names. A folder's imports are also looked for in `schema_paths`.
-    pub(crate) fn open(module: &Path, schema_paths: &[impl AsRef<Path>]) -> Result<Arc<Mapping>, MappingError> {
-        if !module.is_dir() || load::bundled_parts().any(|part| module.as_os_str() == part) {
-            return Mapping::bundled(&module.to_string_lossy());
-        }
-        let source = load::source_in(module)?;
-        let paths: Vec<_> = std::iter::once(module).chain(schema_paths.iter().map(AsRef::as_ref)).collect();
-        load::compile(&source, &Schemas::from_arguments(&paths)?).map(Arc::new)
     }
 
     /// The mapping that lies beside the schema which an entry of FILE_SCHEMA names, if there is one.
@@ -153,20 +167,18 @@ impl Mapping {
     }
 
     fn empty(part: &str, arm: Arc<Schema>, mim: Arc<Schema>) -> Self {
-        let (clauses, entities, attributes, carriers, fillers, shared, known_subtypes, practices) = Default::default();
-        let part = part.to_owned();
         Mapping {
-            part,
+            part: part.to_owned(),
             arm,
             mim,
-            clauses,
-            entities,
-            attributes,
-            carriers,
-            fillers,
-            shared,
-            known_subtypes,
-            practices,
+            clauses: Vec::new(),
+            entities: Vec::new(),
+            attributes: Vec::new(),
+            carriers: Vec::new(),
+            fillers: Vec::new(),
+            shared: Vec::new(),
+            known_subtypes: Vec::new(),
+            practices: Vec::new(),
             tree: None,
         }
     }

@@ -85,6 +85,8 @@ pub(super) struct EntityMapping {
     pub write: Option<Path>,
     /// Written for an object of none of the entity's subtypes.
     pub plain: Option<Path>,
+    /// `/SUPERTYPE(x)/`
+    pub is_as_supertype: bool,
     /// `prefer: none`
     pub is_never_written: bool,
     pub wins: Vec<EntityId>,

@@ -54,9 +54,7 @@ impl AttributeMapping {
             (NamedType::Defined(id), Some(layout)) => {
                 super::values::admits(arm, &crate::express::Type::Defined(id), layout)
             }
-            (NamedType::Defined(id), None) => {
-                value.tag().get().is_some_and(|tag| arm.type_chain(tag).any(|step| step == id))
-            }
+            (NamedType::Defined(id), None) => value.tag().get().is_some_and(|tag| arm.specializes(tag, id)),
         }
     }
 }

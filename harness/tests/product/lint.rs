@@ -58,12 +58,20 @@ fn every_documented_code_has_an_example() {
 fn all_that_is_bundled_is_clean() {
     let modules = stepconform(&["lint", "--format", "json"]).expect_status(0);
     assert_eq!((reports(&modules).len(), findings(&modules)), (10, BTreeSet::new()));
-    // The supporting mappings are written for the modules that import them, and are checked with those.
-    let entries = walkdir::WalkDir::new(concat!(env!("CARGO_MANIFEST_DIR"), "/abstract-tests")).into_iter();
-    let paths: Vec<_> = entries.map(|entry| entry.unwrap().path().display().to_string()).collect();
-    let mut arguments = vec!["lint", "--format", "json"];
-    arguments.extend(paths.iter().map(String::as_str).filter(|path| path.ends_with(".exp")));
-    assert_eq!(findings(&stepconform(&arguments).expect_status(0)), BTreeSet::new());
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/abstract-tests");
+    assert_eq!(findings(&stepconform(&["lint", folder, "--format", "json"]).expect_status(0)), BTreeSet::new());
+}
+
+#[test]
+fn a_module_is_found_by_its_part_number_or_its_mapping_file() {
+    let folder = Folder::new();
+    folder.write("all/9001-pegs/arm.exp", "SCHEMA pegs_arm; ENTITY Peg; END_ENTITY; END_SCHEMA;");
+    folder.write("all/9001-pegs/mim.exp", "SCHEMA pegs_mim; END_SCHEMA;");
+    folder.write("all/9001-pegs/mapping.map", "format 1\nmapping 9001 of pegs_arm to pegs_mim");
+    let expected = BTreeSet::from([("all/9001-pegs/arm.exp".to_owned(), 1, "unmapped-entity".to_owned())]);
+    for target in [&["--module", "9001", "--schema", "all"][..], &["all/9001-pegs/mapping.map"]] {
+        assert_eq!(findings(&folder.run(&[&["lint", "--format", "json"], target].concat())), expected);
+    }
 }
 
 #[test]

@@ -102,7 +102,9 @@ fn the_graph_keeps_text_as_text() {
 fn what_cannot_be_done_says_what_to_do() {
     let folder = folder_with("EXTERNAL_CLASS_MIM", CLASS);
     folder.write("cad.stp", file("AUTOMOTIVE_DESIGN", ""));
-    let table: [(&[&str], &str); 5] = [
+    folder.write("10303-9002-arm-pegs.exp", "SCHEMA pegs_arm; END_SCHEMA;");
+    let table: [(&[&str], &str); 6] = [
+        (&["--to", "arm", "in.stp", "--module", "9002", "--schema", "."], "module 9002 has no mapping"),
         (&["--to", "arm", "cad.stp"], "choose one with --module"),
         (&["--to", "arm", "in.stp", "--module", "9999"], "one of the part numbers 1129, 1257"),
         (&["--to", "mim", "in.stp"], "already the MIM level"),
@@ -134,6 +136,10 @@ fn a_users_module_gets_the_mappings_of_what_it_imports() {
     assert!(folder.read("mim.stp").contains("#1=GRADE('steel',$,'high');\n#2=ID_ATTRIBUTE('G1',#1);"));
     let back = folder.run(&["map", "--to", "arm", "mim.stp", "--schema", "grade"]).expect_status(0);
     assert!(back.stdout.contains("#1=GRADE('G1','steel',$,'high');"), "{back:?}");
+
+    folder.write("grade/module.toml", "format = 1\npart = '9001'\nname = 'Grade'");
+    let by_number = folder.run(&["map", "--to", "mim", "in.stp", "--module", "9001", "--schema", "."]).expect_status(0);
+    assert_eq!(by_number.stdout, folder.read("mim.stp"));
 
     folder.write("grade/mapping.map", mapping.replace("grade.level", "grade.levle"));
     let run = folder.run(&["map", "--to", "mim", "in.stp", "--module", "grade"]).expect_status(2);

@@ -70,10 +70,16 @@ impl Checker<'_> {
         Err(word.place.fault("mapping-type", message))
     }
 
-    /// The MIM entities that an object of an ARM entity, or of one of its subtypes, may be found at.
+    /// The MIM entities that an object of an ARM entity, or of one of its subtypes, may be found at. Empty for any.
     fn roots_of(&self, entity: EntityId) -> Vec<EntityId> {
         let related = |other| self.arm.is_a(other, entity) || self.arm.is_a(entity, other);
         let mut mappings: Vec<_> = self.mapping.entities.iter().filter(|mapping| related(mapping.entity)).collect();
+        // One that only the subtypes in other modules map may be found anywhere.
+        if self.mapping.entity_mapping(entity).is_some()
+            && !mappings.iter().any(|it| it.path.is_some() && self.arm.is_a(it.entity, entity))
+        {
+            return Vec::new();
+        }
         // A sign at the start of a path relates to the last of them.
         mappings.sort_by_key(|mapping| mapping.entity == entity);
         mappings.iter().flat_map(|mapping| mapping.roots.iter().chain(&mapping.element)).copied().collect()

@@ -1,6 +1,6 @@
 //! The subclauses of clause 5.1: one for each ARM entity, and for each attribute and kind of target.
 
-use super::heading::{Heading, relatives, spells, words};
+use super::heading::{Heading, Relative, relatives, spells, words};
 use super::kinds::Spot;
 use super::path::{End, PathChecker};
 use super::{Checker, names};
@@ -81,6 +81,7 @@ impl Checker<'_> {
             read: self.condition_field(statement, "read", &start)?,
             write: self.condition_field(statement, "write", &start)?,
             plain: self.condition_field(statement, "plain", &start)?,
+            is_as_supertype: matches!(relatives(statement)?[..], [Relative::Supertype(_), ..]),
             is_never_written: statement.field("prefer").is_some_and(|(_, value)| spells(value, &["none"])),
             wins: wins.collect::<Result<_, _>>()?,
             copies: statement.field("copies").map(|(place, value)| self.copies(place, value)).transpose()?,
@@ -96,7 +97,7 @@ impl Checker<'_> {
         paths: &mut PathChecker<'_>,
     ) -> Result<Option<Vec<Step>>, Fault> {
         let relatives = relatives(statement)?;
-        let Some(&(is_supertype, first)) = relatives.first() else {
+        let Some(&first) = relatives.first() else {
             let items = parse_path(&statement.body, statement.place)?;
             // Where the path has the alternatives, the element only repeats them.
             let mut unnumbered = PathChecker::new(paths.schema);
@@ -104,25 +105,31 @@ impl Checker<'_> {
             let steps = paths.whole(&items, Spot::start(&[]), End::Condition)?.steps;
             return Ok(Some(steps));
         };
-        for &(is_supertype, word) in &relatives {
-            // An imported file may name a subtype from a module that this one does not import.
-            let other = match names::entity(self.arm, word) {
-                Err(_) if statement.place.file != self.own_file => continue,
-                other => other?,
-            };
-            let (low, high, kind) =
-                if is_supertype { (entity, other, "supertype") } else { (other, entity, "subtype") };
-            if low == high || !self.arm.is_a(low, high) {
-                return Err(word.place.fault("mapping-type", format!("{} is no {kind} of this entity", word.text)));
-            }
+        for &relative in &relatives {
+            self.check_relative(entity, relative)?;
         }
-        if !is_supertype {
-            return Ok(None);
-        }
+        let Relative::Supertype(first) = first else { return Ok(None) };
         match self.mapping.entity_mapping(names::entity(self.arm, first)?) {
             Some(supertype) => Ok(supertype.path.as_deref().map(<[Step]>::to_vec)),
             None => Err(first.place.fault("mapping-type", format!("map {} before this clause", first.text))),
         }
+    }
+
+    fn check_relative(&self, entity: EntityId, relative: Relative<'_>) -> Result<(), Fault> {
+        let (Relative::Supertype(word) | Relative::Subtype(Some(word))) = relative else { return Ok(()) };
+        let other = match names::entity(self.arm, word) {
+            // This module may import only a part of the one whose clause it is.
+            Err(_) if word.place.file != self.own_file => return Ok(()),
+            other => other?,
+        };
+        let (low, high, kind) = match relative {
+            Relative::Supertype(_) => (entity, other, "supertype"),
+            Relative::Subtype(_) => (other, entity, "subtype"),
+        };
+        if low == high || !self.arm.is_a(low, high) {
+            return Err(word.place.fault("mapping-type", format!("{} is no {kind} of this entity", word.text)));
+        }
+        Ok(())
     }
 
     fn copies(&self, place: Place, tokens: &[Token<'_>]) -> Result<Copies, Fault> {

@@ -1,4 +1,4 @@
-//! What a module's own ARM declares and its mapping leaves out or cannot tell apart.
+//! What a module's own ARM declares and its mapping leaves out.
 
 use super::Checker;
 use crate::express::{AttributeId, Domain, EntityId, Name, NamedType, Severity, Underlying, UnitId};
@@ -27,7 +27,6 @@ impl Checker<'_> {
                 }
             }
         }
-        self.check_distinct_paths();
     }
 
     fn check_entity(&mut self, entity: EntityId) {
@@ -37,17 +36,33 @@ impl Checker<'_> {
             return self.warn("unmapped-entity", file, name, format!("{name} has no mapping"));
         };
         for &attribute in arm[entity].attributes.iter().filter(|&&attribute| arm[attribute].is_explicit()) {
-            if !self.mapping.attributes.iter().any(|mapping| mapping.attribute == arm[attribute].original) {
-                self.warn(
-                    "unmapped-attribute",
-                    place,
-                    name,
-                    format!("{} has no mapping", arm.attribute_path(attribute)),
-                );
-            } else {
-                self.check_targets(attribute, place);
-            }
+            let path = arm.attribute_path(attribute);
+            let is_named = self.mapping.attributes.iter().any(|mapping| mapping.attribute == arm[attribute].original);
+            let message = match self.entity_without_clause(attribute) {
+                _ if !is_named => format!("{path} has no mapping"),
+                Some(lacking) => format!("{path} has no mapping for an object of {}", arm[lacking].name),
+                None => {
+                    self.check_targets(attribute, place);
+                    continue;
+                }
+            };
+            self.warn("unmapped-attribute", place, name, message);
         }
+    }
+
+    /// An entity with a path and objects of its own, to which no clause of the attribute applies.
+    fn entity_without_clause(&self, attribute: AttributeId) -> Option<EntityId> {
+        let (arm, original) = (self.arm, self.arm[attribute].original);
+        let stores_it = |&entity: &EntityId| {
+            let slots = || &arm[arm.layout(&[entity])].slots;
+            !arm[entity].is_abstract
+                && arm.is_a(entity, arm[attribute].owner)
+                && slots().iter().any(|slot| slot.attribute == original && !slot.is_derived)
+        };
+        let has_clause =
+            |entity| self.mapping.attributes.iter().any(|it| it.attribute == original && arm.is_a(entity, it.entity));
+        let with_paths = self.mapping.entities.iter().filter(|it| it.path.is_some()).map(|it| it.entity);
+        with_paths.filter(stores_it).find(|&entity| !has_clause(entity))
     }
 
     /// Where each clause of an attribute names its target, every member of its SELECT needs one.
@@ -97,29 +112,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Two entities with one path are read as one object, unless one is declared to win.
-    fn check_distinct_paths(&mut self) {
-        let (arm, entities) = (self.arm, &self.mapping.entities);
-        let forms: Vec<_> = entities.iter().map(|mapping| format!("{:?}{:?}", mapping.path, mapping.read)).collect();
-        let mut twins = Vec::new();
-        for (index, later) in entities.iter().enumerate() {
-            let twin = entities[..index].iter().zip(&forms).find(|(earlier, form)| {
-                let is_settled = later.wins.contains(&earlier.entity) || earlier.wins.contains(&later.entity);
-                **form == forms[index] && !is_settled && !arm.is_a(later.entity, earlier.entity)
-            });
-            if let Some((earlier, _)) =
-                twin.filter(|_| later.path.is_some() && self.mapping.clauses[later.clause].is_own)
-            {
-                twins.push((self.places[later.clause], arm[later.entity].name, arm[earlier.entity].name));
-            }
-        }
-        for (place, later, earlier) in twins {
-            let message = format!("{later} has the same path as {earlier}; add a condition, or say which `wins:`");
-            self.warn("same-path", place, later, message);
-        }
-    }
-
-    fn warn(&mut self, code: &'static str, place: Place, declaration: Name, message: String) {
+    pub(super) fn warn(&mut self, code: &'static str, place: Place, declaration: Name, message: String) {
         self.remarks.push((Severity::Warning, place.fault(code, message), Some(declaration)));
     }
 }

@@ -53,18 +53,31 @@ impl<'a> Heading<'a> {
     }
 }
 
-/// The entities in `/SUPERTYPE(x)/` or `/SUBTYPE(x)/ /SUBTYPE(y)/`, each with whether it is a supertype.
-pub(super) fn relatives<'a>(statement: &Statement<'a>) -> Result<Vec<(bool, Word<'a>)>, Fault> {
+/// `/SUPERTYPE(x)/`, `/SUBTYPE(x)/`, or `/SUBTYPE/` for the subtypes that other modules declare.
+#[derive(Clone, Copy)]
+pub(super) enum Relative<'a> {
+    Supertype(Word<'a>),
+    Subtype(Option<Word<'a>>),
+}
+
+/// Those that a MIM element consists of. None for any other element.
+pub(super) fn relatives<'a>(statement: &Statement<'a>) -> Result<Vec<Relative<'a>>, Fault> {
     let mut cursor = Cursor::new(&statement.body, statement.place);
+    let entity = |cursor: &mut Cursor<'_, 'a>| {
+        cursor.expect(Kind::Mark('('), "`(`")?;
+        let name = cursor.name("the name of an ARM entity")?;
+        cursor.expect(Kind::Mark(')'), "`)`").map(|_| name)
+    };
     let mut relatives = Vec::new();
     while cursor.take_mark('/') {
-        let is_supertype = cursor.take_keyword("SUPERTYPE");
-        if !is_supertype && !cursor.take_keyword("SUBTYPE") {
+        relatives.push(if cursor.take_keyword("SUPERTYPE") {
+            Relative::Supertype(entity(&mut cursor)?)
+        } else if cursor.take_keyword("SUBTYPE") {
+            let is_bare = cursor.rest().first().is_some_and(|next| next.is_mark('/'));
+            Relative::Subtype(if is_bare { None } else { Some(entity(&mut cursor)?) })
+        } else {
             return Err(cursor.unexpected("SUPERTYPE or SUBTYPE"));
-        }
-        cursor.expect(Kind::Mark('('), "`(`")?;
-        relatives.push((is_supertype, cursor.name("the name of an ARM entity")?));
-        cursor.expect(Kind::Mark(')'), "`)`")?;
+        });
         cursor.expect(Kind::Mark('/'), "`/`")?;
     }
     if relatives.is_empty() { Ok(relatives) } else { cursor.finish().map(|()| relatives) }

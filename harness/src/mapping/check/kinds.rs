@@ -150,7 +150,7 @@ pub(super) fn overlap(schema: &Schema, first: NamedType, second: NamedType) -> b
 
 fn includes(schema: &Schema, whole: DefinedTypeId, part: DefinedTypeId) -> bool {
     let Domain::Select(_, select) = schema.domain_of(whole) else {
-        return schema.type_chain(part).any(|step| step == whole);
+        return schema.specializes(part, whole);
     };
     whole == part
         || extends(schema, part, whole)

@@ -7,8 +7,10 @@ mod declarations;
 mod groups;
 mod heading;
 mod kinds;
+mod links;
 mod names;
 mod path;
+mod twins;
 
 use std::sync::Arc;
 
@@ -57,6 +59,7 @@ pub(super) fn check(
     }
     if checker.remarks.iter().all(|(severity, ..)| *severity == Severity::Warning) {
         checker.check_completeness();
+        checker.check_distinct_paths();
     }
     checker.mapping.fillers.sort_by_key(|filler| std::cmp::Reverse((mim[filler.entity].lineage.len(), filler.file)));
     (checker.mapping, checker.remarks)

@@ -1,8 +1,9 @@
 //! Checks a reference path against a schema, and turns it into steps.
 
 use super::kinds::{self, Kinds, Spot};
+use super::links::is_repeated;
 use super::names;
-use crate::express::{self, AttributeKind, Domain, NamedType, Schema, Type};
+use crate::express::{self, Domain, NamedType, Schema};
 use crate::mapping::language::{Fault, Index, Item, Place, Sign, Term, Word};
 use crate::mapping::model::{Link, Mark, Step};
 use crate::population::{Tag, Value};
@@ -91,7 +92,7 @@ impl<'a> PathChecker<'a> {
         Ok(())
     }
 
-    fn name(&self, word: Word<'_>, index: Option<Index>, trace: &mut Trace) -> Result<(), Fault> {
+    pub fn name(&self, word: Word<'_>, index: Option<Index>, trace: &mut Trace) -> Result<(), Fault> {
         if let Some(item) = self.enumeration_item(word, &trace.spot).filter(|_| trace.sign.is_some()) {
             return self.literal(item, word.place, trace);
         }
@@ -106,7 +107,7 @@ impl<'a> PathChecker<'a> {
     }
 
     /// Checks that the path may be called `name` here, given the sign before it.
-    fn arrive(&self, name: NamedType, word: Word<'_>, trace: &mut Trace) -> Result<(), Fault> {
+    pub fn arrive(&self, name: NamedType, word: Word<'_>, trace: &mut Trace) -> Result<(), Fault> {
         let (schema, spot) = (self.schema, &mut trace.spot);
         let sign = trace.sign.take();
         if let Some((sign, place)) = sign
@@ -123,7 +124,7 @@ impl<'a> PathChecker<'a> {
             && !matches!(schema.domain_of(wanted), Domain::Select(..))
         {
             let is_known = |known: &NamedType| match *known {
-                NamedType::Defined(known) => schema.type_chain(known).any(|step| step == wanted),
+                NamedType::Defined(known) => schema.specializes(known, wanted),
                 NamedType::Entity(_) => false,
             };
             if !spot.names.iter().any(is_known) {
@@ -203,7 +204,7 @@ impl<'a> PathChecker<'a> {
         Ok(())
     }
 
-    fn check_comparison(&self, literal: &Value, place: Place, spot: &Spot) -> Result<(), Fault> {
+    pub fn check_comparison(&self, literal: &Value, place: Place, spot: &Spot) -> Result<(), Fault> {
         let is_item = match literal {
             Value::Enumeration(item, _) => self.enumeration_item(Word { text: item, place }, spot).is_some(),
             _ => true,
@@ -214,117 +215,10 @@ impl<'a> PathChecker<'a> {
         Err(place.fault("mapping-type", format!("this is no value of {}", spot.describe(self.schema))))
     }
 
-    fn enumeration_item(&self, word: Word<'_>, spot: &Spot) -> Option<Value> {
+    pub fn enumeration_item(&self, word: Word<'_>, spot: &Spot) -> Option<Value> {
         let NamedType::Defined(last) = spot.names.last()? else { return None };
         let Domain::Enumeration(_, choices) = self.schema.domain_of(*last) else { return None };
         let item = express::name(word.text);
         choices.items.contains(&item).then_some(Value::Enumeration(item, Tag::NONE))
     }
-
-    /// Takes `= value` after an attribute.
-    fn compared_value(&self, entity: Word<'_>, attribute: Word<'_>, rest: &mut &[Item<'_>]) -> Option<(Value, Place)> {
-        let [Item { term: Term::Sign(Sign::Equals), .. }, right, after @ ..] = *rest else { return None };
-        let value = match &right.term {
-            Term::Literal(literal) => names::value(literal),
-            Term::Name(word, None) => {
-                let attribute = names::attribute(self.schema, names::entity(self.schema, entity).ok()?, attribute);
-                self.enumeration_item(*word, &Spot::of_type(self.schema, &self.schema[attribute.ok()?].value_type))?
-            }
-            _ => return None,
-        };
-        *rest = after;
-        Some((value, right.place))
-    }
-
-    fn attribute(
-        &self,
-        (owner, word, index): (Word<'_>, Word<'_>, Option<Index>),
-        gives_members: bool,
-        compared: Option<(Value, Place)>,
-        trace: &mut Trace,
-    ) -> Result<(), Fault> {
-        let schema = self.schema;
-        let entity = names::entity(schema, owner)?;
-        let is_backward = trace.sign.take_if(|(sign, _)| *sign == Sign::ReferredBy).is_some();
-        let declared = names::attribute(schema, entity, word)?;
-        let value_type = &schema[declared].value_type;
-        let aggregate = schema.aggregate_type(value_type);
-        let index = index.or(aggregate.filter(|_| gives_members && !is_backward).map(|_| Index::Any));
-        let reached = match (aggregate, index) {
-            (Some(aggregate), Some(_)) => Spot::of_type(schema, &aggregate.element),
-            (_, None) => Spot::of_type(schema, value_type),
-            (None, Some(_)) => {
-                let message = format!("{} is no aggregate, so it takes no index", schema.attribute_path(declared));
-                return Err(word.place.fault("mapping-aggregate", message));
-            }
-        };
-        let link = Link { entity, attribute: schema[declared].original, index, aggregate: None };
-        let (forward, backward) = match schema[declared].kind {
-            AttributeKind::Inverse { entity, attribute } => {
-                let index = schema.aggregate_type(&schema[attribute].value_type).map(|_| Index::Any);
-                let link = Link { entity, attribute, index, aggregate: None };
-                (Step::Back(link), Step::Get(link))
-            }
-            _ => names::explicit_attribute(schema, entity, word).map(|_| (Step::Get(link), Step::Back(link)))?,
-        };
-        if is_backward {
-            self.check_backward(&reached, declared, word, &trace.spot)?;
-            trace.steps.push(backward);
-            trace.spot = Spot { is_attribute: false, ..Spot::of_type(schema, &Type::Entity(entity)) };
-            return Ok(());
-        }
-        self.arrive(NamedType::Entity(entity), owner, trace)?;
-        match compared {
-            // A comparison is a condition: the path stays at the instance.
-            Some((value, place)) => {
-                self.check_comparison(&value, place, &reached)?;
-                trace.steps.push(Step::Holds([forward, Step::Equals(value)].into()));
-            }
-            None => {
-                trace.steps.push(forward);
-                trace.spot = reached;
-            }
-        }
-        Ok(())
-    }
-
-    fn check_backward(
-        &self,
-        referred: &Spot,
-        attribute: express::AttributeId,
-        word: Word<'_>,
-        here: &Spot,
-    ) -> Result<(), Fault> {
-        let (schema, path) = (self.schema, self.schema.attribute_path(attribute));
-        if referred.kinds == Kinds::AGGREGATE {
-            return Err(word.place.fault("mapping-aggregate", format!("{path} is an aggregate; write `[i]` after it")));
-        }
-        if referred.kinds.meets(Kinds::AGGREGATE) || referred.names.iter().any(|&name| here.may_be(schema, name)) {
-            return Ok(());
-        }
-        Err(word.place.fault("mapping-type", format!("{path} cannot refer to {}", here.describe(schema))))
-    }
-
-    fn joined(&self, parts: &[(Word<'_>, Word<'_>)], trace: &mut Trace) -> Result<(), Fault> {
-        let mut attributes = Vec::new();
-        for &(owner, word) in parts {
-            self.name(owner, None, trace)?;
-            let attribute = names::explicit_attribute(self.schema, names::entity(self.schema, owner)?, word)?;
-            if !matches!(self.schema.domain(&self.schema[attribute].value_type), Domain::Enumeration(..)) {
-                return Err(word.place.fault("mapping-type", "`+` joins only the items of enumerations"));
-            }
-            attributes.push(self.schema[attribute].original);
-        }
-        trace.steps.push(Step::Spell(attributes.into()));
-        trace.spot = Spot::of_kinds(Kinds::STRING);
-        Ok(())
-    }
-}
-
-fn is_repeated(item: &Item<'_>, rest: &[Item<'_>]) -> bool {
-    let written = |item: &Item<'_>| match &item.term {
-        Term::Attribute { entity, attribute, .. } => Some((express::name(entity.text), express::name(attribute.text))),
-        _ => None,
-    };
-    rest.first().is_some_and(|next| written(next) == written(item))
 }

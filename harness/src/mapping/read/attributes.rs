@@ -1,19 +1,17 @@
-//! The values of an object's attributes, and what stands in their way.
+//! Follows the clauses of each attribute of an object to its values.
 
 use rustc_hash::FxHashSet;
 
+use super::complaints::{LISTED_VALUES, size_complaint};
 use super::recognise::Found;
 use super::{Gap, Object};
-use crate::express::{AggregateKind, Domain, LayoutId, NamedType, Schema, Slot, Type};
+use crate::express::{AggregateKind, LayoutId, NamedType, Slot, Type};
 use crate::mapping::Mapping;
 use crate::mapping::model::{AttributeMapping, Route};
 use crate::mapping::slots::SlotClauses;
 use crate::mapping::values::{self, admits, member_type, same};
 use crate::mapping::walk::{Passed, Walker};
 use crate::population::{InstanceId, Value};
-
-/// How many values a message lists.
-const LISTED_VALUES: usize = 3;
 
 pub(super) struct Reader<'a> {
     pub mapping: &'a Mapping,
@@ -22,23 +20,23 @@ pub(super) struct Reader<'a> {
 }
 
 /// The search for the value of one attribute, or of one member of it that has clauses of its own.
-struct Search<'s> {
-    anchor: InstanceId,
-    slot: &'s Slot,
-    clauses: &'s SlotClauses<'s>,
-    position: Option<usize>,
+pub(super) struct Search<'s> {
+    pub anchor: InstanceId,
+    pub slot: &'s Slot,
+    pub clauses: &'s SlotClauses<'s>,
+    pub position: Option<usize>,
     /// The type of one value.
-    wanted: &'s Type,
+    pub wanted: &'s Type,
     /// A LIST, BAG or ARRAY may hold a value twice.
     allows_repeats: bool,
-    takes_several: bool,
+    pub takes_several: bool,
     /// Each ARM value, with the MIM value that it stands for.
-    values: Vec<(Value, Value)>,
+    pub values: Vec<(Value, Value)>,
     /// The MIM instances among those, once there are several.
     instances: FxHashSet<InstanceId>,
     /// The ends that stand for no value of the type, each with the clause that led there.
-    strays: Vec<(Value, &'s AttributeMapping)>,
-    complaints: Vec<String>,
+    pub strays: Vec<(Value, &'s AttributeMapping)>,
+    pub complaints: Vec<String>,
 }
 
 impl Reader<'_> {
@@ -83,7 +81,7 @@ impl Reader<'_> {
         }
     }
 
-    fn may_be_empty(&self, slot: &Slot) -> bool {
+    pub fn may_be_empty(&self, slot: &Slot) -> bool {
         let aggregate = self.mapping.arm.aggregate_type(values::type_of(&self.mapping.arm, slot));
         aggregate.is_some_and(|it| it.optional || (it.kind != AggregateKind::Array && it.lower.fixed() == Some(0)))
     }
@@ -175,87 +173,6 @@ impl Reader<'_> {
             search.complaints.push(format!("is taken to be {}, but {stop}", self.walker.population.show(&end)));
         }
     }
-
-    fn conclude(&mut self, search: &mut Search<'_>) {
-        let mut strays = std::mem::take(&mut search.strays);
-        let mut seen = FxHashSet::default();
-        strays.retain(|(end, _)| !search.has(end) && end.as_instance().is_none_or(|id| seen.insert(id)));
-        if !strays.is_empty() && (search.takes_several || search.values.is_empty()) {
-            let complaint = self.stray_complaint(search, &strays);
-            search.complaints.push(complaint);
-            // An object of a related entity is kept: it is what the file means, though it falls short.
-            for (end, _) in &strays {
-                if let Some(kin) =
-                    self.kin(search.wanted, end).filter(|_| search.takes_several || search.values.is_empty())
-                {
-                    search.add(kin, end);
-                }
-            }
-        } else if search.values.is_empty() {
-            self.conclude_empty(search);
-        } else if search.values.len() > 1 && !search.takes_several {
-            let ends = self.listed(search.values.iter().map(|(_, end)| end));
-            search.complaints.push(format!("takes one value, but the paths lead to {}: {ends}", search.values.len()));
-            search.values.truncate(1);
-        }
-    }
-
-    fn conclude_empty(&mut self, search: &mut Search<'_>) {
-        if let Some(default) = search.clauses.governing.iter().find_map(|clause| clause.default.as_ref()) {
-            return search.add(default.clone(), default);
-        }
-        if (search.slot.optional && search.position.is_none()) || self.may_be_empty(search.slot) {
-            return;
-        }
-        // With a clause for each kind of target, the general one says best what is missing.
-        let mut clauses = search.clauses.governing.iter().rev().filter(|clause| clause.position == search.position);
-        let stop = clauses.find_map(|clause| self.stop(clause, search.anchor, None));
-        search.complaints.push(format!("has no value: {}", stop.unwrap_or_else(|| "no path leads to one".to_owned())));
-    }
-
-    fn stray_complaint(&mut self, search: &Search<'_>, strays: &[(Value, &AttributeMapping)]) -> String {
-        let (arm, (first, clause)) = (&self.mapping.arm, &strays[0]);
-        let ends = self.listed(strays.iter().map(|(end, _)| end));
-        let reading = match first.as_instance().and_then(|id| self.found.at(id).next()) {
-            Some((_, layout)) => {
-                format!("reads as {}, not as {}", arm.layout_name(layout), arm.describe(search.wanted))
-            }
-            None => format!("has no reading as {}", arm.describe(search.wanted)),
-        };
-        let which = if strays.len() == 1 { "which" } else { "the first of which" };
-        let governing = search.clauses.governing.iter().filter(|other| other.entity != clause.entity);
-        let stop = governing.take(1).find_map(|other| self.stop(other, search.anchor, first.as_instance()));
-        format!("leads to {ends}, {which} {reading}{}", stop.map(|stop| format!("; {stop}")).unwrap_or_default())
-    }
-
-    fn kin(&self, wanted: &Type, end: &Value) -> Option<Value> {
-        let arm = &self.mapping.arm;
-        let Domain::Plain(&Type::Entity(wanted)) = arm.domain(wanted) else { return None };
-        let is_kin = |layout: LayoutId| arm[wanted].lineage.iter().any(|&supertype| arm[layout].is_a(supertype));
-        self.found.at(end.as_instance()?).find(|(_, layout)| is_kin(*layout)).map(|(value, _)| value)
-    }
-
-    fn stop(&mut self, clause: &AttributeMapping, anchor: InstanceId, end: Option<InstanceId>) -> Option<String> {
-        let Route::Path(path) = &clause.route else { return None };
-        let reason = self.walker.explain(path, anchor, end)?;
-        Some(format!("the path of {} stops: {reason}", self.mapping.clauses[clause.clause].id))
-    }
-
-    fn listed<'v>(&self, values: impl ExactSizeIterator<Item = &'v Value>) -> String {
-        let more = values.len().checked_sub(LISTED_VALUES + 1).map(|extra| format!("{} more", extra + 1));
-        let shown = values.take(LISTED_VALUES).map(|value| self.walker.population.show(value));
-        shown.chain(more).collect::<Vec<_>>().join(", ")
-    }
-}
-
-/// No member at all is told apart elsewhere, with where the path stopped.
-fn size_complaint(arm: &Schema, declared: &Type, size: usize) -> Option<String> {
-    let aggregate = arm.aggregate_type(declared)?;
-    let (lower, upper) = (aggregate.lower.fixed()?, aggregate.upper.fixed().unwrap_or(i64::MAX));
-    let length = upper.saturating_sub(lower).saturating_add(1);
-    let sizes = if aggregate.kind == AggregateKind::Array { length..=length } else { lower..=upper };
-    (size > 0 && !sizes.contains(&(size as i64)))
-        .then(|| format!("is {}, but the paths lead to {size} values", arm.describe(declared)))
 }
 
 /// The ARM value that the end of a path stands for, with its layout if it is an object.
@@ -290,14 +207,14 @@ fn covering<'w>(way: &'w [Passed], clause: &AttributeMapping, end: &Value) -> &'
 }
 
 impl Search<'_> {
-    fn has(&self, end: &Value) -> bool {
+    pub fn has(&self, end: &Value) -> bool {
         match end {
             Value::Instance(id) if self.values.len() > 1 => self.instances.contains(id),
             _ => self.values.iter().any(|(_, known)| same(known, end)),
         }
     }
 
-    fn add(&mut self, value: Value, end: &Value) {
+    pub fn add(&mut self, value: Value, end: &Value) {
         if let Some((_, first)) = self.values.first() {
             self.instances.extend(first.as_instance().into_iter().chain(end.as_instance()));
         }

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod attributes;
+mod complaints;
 mod coverage;
 mod recognise;
 

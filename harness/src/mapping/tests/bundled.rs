@@ -2,7 +2,7 @@
 
 use super::{file, messages, records};
 use crate::express::Schemas;
-use crate::mapping::{Mapped, Mapping, diagnose, load, source_of};
+use crate::mapping::{Mapped, Mapping, bundled_source, diagnose, load};
 use crate::population::InstanceId;
 
 const PARTS: &str = "#1=VIEW_DEFINITION_CONTEXT('mechanical','design',$);#2=PRODUCT_CATEGORY($,'part',$);
@@ -41,7 +41,7 @@ fn written_exactly(part: &str, data: &str) -> String {
 fn the_bundled_mappings_are_complete_and_every_imported_statement_applies() {
     assert_eq!(load::bundled_parts().count(), 5);
     for part in load::bundled_parts() {
-        assert_eq!(diagnose(&source_of(part.as_ref()).unwrap(), &Schemas::bundled()).unwrap(), [], "{part}");
+        assert_eq!(diagnose(&bundled_source(part).unwrap(), &Schemas::bundled()).unwrap(), [], "{part}");
     }
 }
 
@@ -157,4 +157,30 @@ fn without_its_schema_a_file_is_read_as_far_as_its_entities_can_be_told() {
         #5=PRODUCT_VIEW_DEFINITION('d',$,$,#2,(),#4);";
     assert_eq!((records(&arm), messages(&arm)), (expected.to_owned(), Vec::new()));
     assert_eq!(arm.uncovered.values().sum::<usize>(), 5);
+}
+
+#[test]
+fn what_a_file_of_another_schema_loses_on_the_way_is_a_finding() {
+    let found = |data: &str| {
+        let context = "#8=APPLICATION_CONTEXT('');#9=MECHANICAL_CONTEXT('',#8,'');";
+        let arm = to_arm("1345", "SOME_PROTOCOL", &format!("{context}{data}"));
+        arm.findings
+            .iter()
+            .map(|finding| format!("{} #{}", finding.name(), finding.instance.unwrap()))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(found("#1=PRODUCT('a','b','c',(#9));"), [""; 0]);
+    assert_eq!(found("#1=PRODUCT('a','b',7,(#9));"), ["attribute #1"]);
+    assert_eq!(found("#1=PRODUCT('a','b',('c'),(#9));"), ["attribute #1"]);
+    assert_eq!(found("#1=PRODUCT('a');"), ["attribute #1"]);
+    assert_eq!(found("#1=PRODUCT('a','b','c',(#9),'d');"), ["attribute #1"]);
+    assert_eq!(found("#1=PRODUCT('a','b','c',(#9));#1=PRODUCT('d','e','f',(#9));"), ["reference #1"]);
+    assert_eq!(found("#1=PRODUCT('a','b','c',(#7));"), ["reference #1"]);
+}
+
+#[test]
+fn an_si_unit_that_the_mim_cannot_spell_is_told_how_to() {
+    let refusal = |name| messages(&to_mim("1345", &format!("#1=UNIT('{name}',.T.);"))).concat();
+    assert!(refusal("Millimeter").ends_with("did you mean 'millimetre'?"));
+    assert!(["one word", "centi, milli", "(metre, gram"].iter().all(|part| refusal("mm").contains(part)));
 }

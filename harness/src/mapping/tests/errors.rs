@@ -71,6 +71,48 @@ fn what_is_left_out_or_cannot_be_told_apart_is_a_warning() {
     assert_eq!(warnings, ["unmapped-entity special", "unmapped-attribute thing", "same-path other"]);
 }
 
+fn has_warning(statements: &str, code: &str) -> bool {
+    let source = toy_source(statements);
+    assert_eq!(errors(&source), [""; 0], "{statements}");
+    diagnose(&source, &toy_schemas()).unwrap().iter().any(|it| it.code == code)
+}
+
+#[test]
+fn one_path_is_the_same_in_any_spelling() {
+    let table = [
+        ("leaf", "leaf\n  path: leaf <= node", true),
+        ("leaf", "node\n  path: {node => leaf}", true),
+        ("(node) (edge)", "(edge) (node)", true),
+        (
+            "node {node.name = 'a'} {node.tone = dark}",
+            "node\n  path: {node.tone = dark}\n  read: node.name = 'a'",
+            true,
+        ),
+        ("node <- edge.tail {edge.kind = 'a'}", "node {node <- edge.tail edge edge.kind = 'a'}", true),
+        ("leaf", "node", false),
+        ("node {node.name = 'a'}", "node {node.name = 'b'}", false),
+        ("node {node.name = 'a'}", "node !{node.name = 'a'}", false),
+        ("node <- edge.tail", "node <- edge.head", false),
+        (
+            "node <- edge.tail {edge.kind = 'a'} edge.head -> leaf",
+            "node {<- edge.tail edge.kind = 'a'} <- edge.tail edge.head -> leaf",
+            false,
+        ),
+    ];
+    for (one, other, is_same) in table {
+        assert_eq!(has_warning(&format!("Thing: {one}\nOther: {other}"), "same-path"), is_same, "{one} and {other}");
+    }
+    assert!(has_warning("Thing: node\nSpecial: node", "same-path"));
+    assert!(!has_warning("Thing: node\nSpecial: /SUPERTYPE(Thing)/", "same-path"));
+}
+
+#[test]
+fn an_attribute_needs_a_clause_for_each_entity_with_objects() {
+    let others = "Thing.friend: NONE\nThing.labels: NONE\nSpecial: leaf\nSpecial.name: node.name";
+    assert!(has_warning(&format!("Thing: node\n{others}"), "unmapped-attribute"));
+    assert!(!has_warning(&format!("Thing: /SUBTYPE/\n{others}"), "unmapped-attribute"));
+}
+
 #[test]
 fn a_newer_format_is_refused_before_anything_in_it() {
     let source = Arc::new(Source::new("new.map", "format 2\n§§§"));
@@ -87,7 +129,7 @@ fn deep_nesting_and_doubling_short_forms_meet_limits() {
 
 #[test]
 fn no_damage_to_a_mapping_file_makes_the_checker_panic() {
-    let whole = crate::mapping::source_of("1275".as_ref()).unwrap();
+    let whole = crate::mapping::bundled_source("1275").unwrap();
     let words: Vec<_> = whole.text.split_inclusive([' ', '.', '\n']).collect();
     let check =
         |text: String| diagnose(&Arc::new(Source::new("damaged.map", text)), &crate::Schemas::bundled()).unwrap();

@@ -1,3 +1,5 @@
+//! A toy module and helpers for the tests of mappings.
+
 mod bundled;
 mod cases;
 mod errors;

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
-use crate::express::{AttributeId, Domain, EntityId, with_stack};
+use crate::express::{EntityId, with_stack};
 use crate::mapping::model::{self, Branch, Path, Step, stays};
 use crate::mapping::values::same;
 use crate::mapping::walk::Direction;
-use crate::population::{InstanceId, Tag, Value};
+use crate::population::{InstanceId, Value};
 
 /// How many steps writing one path may try. Alternatives inside alternatives multiply.
 const STEP_LIMIT: usize = 1_000_000;
@@ -158,36 +158,5 @@ impl Writer {
             }
         }
         Ok(end)
-    }
-
-    fn spell(&mut self, attributes: &[AttributeId], at: InstanceId, goal: Option<&Value>) -> Ensured {
-        let word = goal.and_then(Value::as_str).unwrap_or_default();
-        let Some(items) = self.items_spelling(word, attributes) else {
-            let schema = &self.builder.population.schema;
-            let parts: Vec<_> = attributes.iter().map(|&attribute| schema.attribute_path(attribute)).collect();
-            return conflict(format!(
-                "'{}' is not spelt by the items of {}",
-                crate::text::shortened(word, 100),
-                parts.join(" + ")
-            ));
-        };
-        for (attribute, item) in items {
-            if let Some(slot) = self.builder.population.layout(at).slot_of(attribute) {
-                self.builder.set(at, slot, item);
-            }
-        }
-        Ok(Value::string(word))
-    }
-
-    fn items_spelling(&self, word: &str, attributes: &[AttributeId]) -> Option<Vec<(AttributeId, Value)>> {
-        let Some((&first, others)) = attributes.split_first() else { return word.is_empty().then(Vec::new) };
-        let schema = &self.builder.population.schema;
-        let Domain::Enumeration(enumeration, choices) = schema.domain(&schema[first].value_type) else { return None };
-        let with_item = choices.items.iter().find_map(|item| {
-            let mut items = self.items_spelling(word.strip_prefix(item.as_str())?, others)?;
-            items.push((first, Value::Enumeration(*item, Tag::of(enumeration))));
-            Some(items)
-        });
-        with_item.or_else(|| self.items_spelling(word, others).filter(|_| schema[first].is_optional()))
     }
 }

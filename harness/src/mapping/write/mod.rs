@@ -5,6 +5,7 @@ mod ensure;
 mod fill;
 mod links;
 mod share;
+mod spell;
 pub(super) mod verify;
 
 use std::sync::Arc;

@@ -2,24 +2,32 @@
 //!
 //! Each instance keeps the entities that the module imports. One with none is still there, to be counted.
 
+mod infer;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::model::KnownSubtype;
-use super::values::{self, member_type};
-use crate::express::{self, Access, AttributeKind, Domain, EntityId, LayoutId, Logical, NamedType, Schema, Type};
+use super::values;
+use crate::express::{self, Access, AttributeKind, Domain, EntityId, LayoutId, Logical, Schema, Type};
 use crate::part21::{Document, Keyword, Parameter, Record};
-use crate::population::{Instance, InstanceId, Population, Tag, Value};
+use crate::population::{Fault, FaultKind, Instance, InstanceId, Population, Tag, Value};
 
 /// Where the parameters of a record go.
-#[derive(Clone)]
 struct Shape {
     layout: LayoutId,
-    /// For each part of the record, the slot of each of its leading parameters.
-    slots: Vec<Vec<Option<usize>>>,
+    parts: Vec<PartShape>,
     /// The slots that the file's own entity derives as the instance itself, and so writes as `*`.
     own: Vec<usize>,
+}
+
+#[derive(Default)]
+struct PartShape {
+    /// The slot of each of the leading parameters.
+    slots: Vec<Option<usize>>,
+    /// Whether the very entity is known, so that no parameter may follow.
+    is_whole: bool,
 }
 
 struct Projector<'a> {
@@ -29,23 +37,22 @@ struct Projector<'a> {
     known_subtypes: &'a [KnownSubtype],
     document: &'a Document,
     positions: FxHashMap<u64, InstanceId>,
-    /// Each instance that refers to a name which the file does not have, with that name.
-    dangling: Vec<(InstanceId, u64)>,
+    faults: Vec<Fault>,
 }
 
-/// An instance for each record, in the same order, and the references that lead nowhere.
+/// An instance for each record, in the same order, and what could not be read of them.
 pub(super) fn project(
     schema: &Arc<Schema>,
     host: Option<&Schema>,
     known_subtypes: &[KnownSubtype],
     document: &Document,
-) -> (Population, Vec<(InstanceId, u64)>) {
+) -> (Population, Vec<Fault>) {
     let named = document.records().enumerate().map(|(index, record)| (record.name(), InstanceId::new(index)));
     let mut positions = FxHashMap::with_capacity_and_hasher(document.len(), Default::default());
     for (name, id) in named {
         positions.entry(name).or_insert(id);
     }
-    let mut projector = Projector { schema, host, known_subtypes, document, positions, dangling: Vec::new() };
+    let mut projector = Projector { schema, host, known_subtypes, document, positions, faults: Vec::new() };
     let mut shapes: FxHashMap<(bool, Vec<usize>), Shape> = FxHashMap::default();
     let mut instances = Vec::with_capacity(document.len());
     for (index, record) in document.records().enumerate() {
@@ -56,7 +63,7 @@ pub(super) fn project(
     if host.is_none() {
         projector.infer_unknown(&mut instances);
     }
-    (Population::new(Arc::clone(schema), instances), projector.dangling)
+    (Population::new(Arc::clone(schema), instances), projector.faults)
 }
 
 impl Projector<'_> {
@@ -66,13 +73,14 @@ impl Projector<'_> {
             schema[entity].lineage.iter().filter_map(move |&supertype| self.counterpart(schema, supertype))
         });
         let layout = self.schema.layout(&lineages.collect::<Vec<_>>());
-        let slots = parts.iter().map(|part| match *part {
+        let parts = parts.iter().map(|part| match *part {
             // In a complex record a subtype gives only its own attributes, which are not known.
-            Some((_, _, false)) if record.is_complex() => Vec::new(),
-            Some((schema, entity, _)) => self.slots_of(schema, entity, record.is_complex(), layout),
-            None => Vec::new(),
+            Some((schema, entity, is_whole)) if is_whole || !record.is_complex() => {
+                PartShape { slots: self.slots_of(schema, entity, record.is_complex(), layout), is_whole }
+            }
+            _ => PartShape::default(),
         });
-        Shape { layout, slots: slots.collect(), own: self.slots_derived_as_self(record, layout) }
+        Shape { layout, parts: parts.collect(), own: self.slots_derived_as_self(record, layout) }
     }
 
     fn slots_derived_as_self(&self, record: &Record<'_>, layout: LayoutId) -> Vec<usize> {
@@ -123,13 +131,20 @@ impl Projector<'_> {
 
     fn instance(&mut self, id: InstanceId, shape: &Shape) -> Instance {
         let (schema, record) = (self.schema, self.document.record(id.index()));
+        if self.positions[&record.name()] != id {
+            self.fault(FaultKind::Reference, id, format!("the name #{} is already used", record.name()));
+            return Instance::new(record.name(), schema.layout(&[]), Vec::new());
+        }
         let slots = &schema[shape.layout].slots;
         let mut values = vec![Value::Indeterminate; slots.len()];
-        for (part, targets) in record.parts().zip(&shape.slots) {
-            for (parameter, target) in part.parameters().zip(targets) {
-                if let Some(slot) = *target {
-                    values[slot] = self.value(id, parameter, values::type_of(schema, &slots[slot])).unwrap_or_default();
-                }
+        for (part, PartShape { slots: targets, is_whole }) in record.parts().zip(&shape.parts) {
+            let (given, needed) = (part.parameters().count(), targets.len());
+            if (given < needed || (given > needed && *is_whole)) && !slots.is_empty() && !record.is_damaged() {
+                let entity = self.document.keyword(part.keyword()).to_ascii_lowercase();
+                self.misfit(id, format!("{entity} takes {needed} values, but the record gives {given}"));
+            }
+            for (parameter, slot) in part.parameters().zip(targets).filter_map(|(it, slot)| Some((it, (*slot)?))) {
+                values[slot] = self.value(id, parameter, values::type_of(schema, &slots[slot])).unwrap_or_default();
             }
         }
         shape.own.iter().for_each(|&slot| values[slot] = Value::Instance(id));
@@ -140,15 +155,12 @@ impl Projector<'_> {
     fn value(&mut self, owner: InstanceId, parameter: Parameter<'_>, declared: &Type) -> Option<Value> {
         let schema = self.schema;
         let simple = match parameter {
-            Parameter::Unset | Parameter::Derived | Parameter::External => return None,
-            Parameter::Reference(name) => {
-                let target = self.positions.get(&name).copied();
-                let is_missing = target.is_none() && !self.document.is_external(name) && !self.document.is_truncated();
-                self.dangling.extend(is_missing.then_some((owner, name)));
-                return target.map(Value::Instance);
-            }
+            Parameter::Unset | Parameter::Derived => return None,
+            Parameter::External => return self.external(owner),
+            Parameter::Reference(name) => return self.reference(owner, name),
             Parameter::List(members) => {
-                let element = &schema.aggregate_type(declared)?.element;
+                let Some(aggregate) = schema.aggregate_type(declared) else { return self.mismatch(owner, declared) };
+                let element = &aggregate.element;
                 let items = members.filter_map(|member| self.value(owner, member, element)).collect();
                 return Some(values::aggregate(schema, declared, items));
             }
@@ -171,60 +183,40 @@ impl Projector<'_> {
                 (_, item) => Value::Enumeration(express::name(item), Tag::NONE),
             },
         };
-        values::convert(&simple, schema, declared, None)
+        values::convert(&simple, schema, declared, None).or_else(|| self.mismatch(owner, declared))
     }
 
-    /// An instance of an unknown entity must be of the one that an attribute which refers to it is declared with.
-    /// It is read as that, provided that its first parameters fit.
-    fn infer_unknown(&mut self, instances: &mut [Instance]) {
-        let schema = self.schema;
-        let mut waiting: Vec<usize> = (0..instances.len()).rev().collect();
-        while let Some(user) = waiting.pop() {
-            let mut unknown = Vec::new();
-            for (slot, value) in schema[instances[user].layout].slots.iter().zip(&instances[user].values) {
-                value.for_each_instance(&mut |target| {
-                    if schema[instances[target.index()].layout].leaves.is_empty() {
-                        unknown
-                            .extend(sole_entity(schema, values::type_of(schema, slot)).map(|entity| (target, entity)));
-                    }
-                });
-            }
-            for (target, entity) in unknown {
-                if let Some(instance) = self.read_as(target, entity) {
-                    instances[target.index()] = instance;
-                    waiting.push(target.index());
-                }
+    fn reference(&mut self, owner: InstanceId, name: u64) -> Option<Value> {
+        match self.positions.get(&name) {
+            Some(&target) => return Some(Value::Instance(target)),
+            None if self.document.is_external(name) => return self.external(owner),
+            None if self.document.is_truncated() => {}
+            None => {
+                self.fault(FaultKind::Reference, owner, format!("it refers to #{name}, which the file does not have"))
             }
         }
+        None
     }
 
-    fn read_as(&mut self, id: InstanceId, entity: EntityId) -> Option<Instance> {
-        let layout = self.schema.layout(&[entity]);
-        let slots = &self.schema[layout].slots;
-        let record = self.document.record(id.index());
-        if record.is_complex() || record.is_damaged() {
-            return None;
-        }
-        let instance =
-            self.instance(id, &Shape { layout, slots: vec![(0..slots.len()).map(Some).collect()], own: Vec::new() });
-        let is_whole =
-            slots.iter().zip(&instance.values).all(|(slot, value)| value.exists() || slot.optional || slot.is_derived);
-        is_whole.then_some(instance)
+    fn external(&mut self, owner: InstanceId) -> Option<Value> {
+        self.fault(FaultKind::External, owner, "one of its values lies in another file".to_owned());
+        None
     }
-}
 
-/// The one entity that an attribute can refer to, if there is just one that can have instances of its own.
-fn sole_entity(schema: &Schema, declared: &Type) -> Option<EntityId> {
-    let is_concrete = |entity: &EntityId| !schema[*entity].is_abstract;
-    match schema.domain(member_type(schema, declared)) {
-        Domain::Plain(Type::Entity(entity)) => Some(*entity).filter(is_concrete),
-        Domain::Select(_, select) if !select.choices.extensible => {
-            let is_abstract = |member: &&NamedType| matches!(member, NamedType::Entity(entity) if !is_concrete(entity));
-            match select.choices.listed.iter().filter(|member| !is_abstract(member)).collect::<Vec<_>>()[..] {
-                [&NamedType::Entity(entity)] => Some(entity).filter(|&entity| schema[entity].interface.is_visible()),
-                _ => None,
-            }
+    /// A SELECT is expected to have more members in a larger schema.
+    fn mismatch(&mut self, owner: InstanceId, declared: &Type) -> Option<Value> {
+        if !matches!(self.schema.domain(declared), Domain::Select(..)) {
+            self.misfit(owner, format!("one of its values cannot be read as {}", self.schema.describe(declared)));
         }
-        _ => None,
+        None
+    }
+
+    fn misfit(&mut self, owner: InstanceId, message: String) {
+        let hint = if self.host.is_none() { "; if the file's own schema differs, name it with --schema" } else { "" };
+        self.fault(FaultKind::Attribute, owner, message + hint);
+    }
+
+    fn fault(&mut self, kind: FaultKind, instance: InstanceId, message: String) {
+        self.faults.push(Fault { kind, instance, attribute: None, message, depends_on_schema: false });
     }
 }
