@@ -8,6 +8,7 @@ use clap::Args;
 use super::arguments::{Format, ModuleArguments, SchemaArguments};
 use super::findings::counted;
 use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
+use super::spinner::spinner;
 use super::status::{Outcome, Status};
 use crate::express::{Counts, Severity};
 use crate::lint::{self, Finding, Report, Request};
@@ -22,7 +23,7 @@ Examples:
 
 Errors exit with 1; warnings alone exit with 0.")]
 pub(super) struct Arguments {
-    /// An EXPRESS file, or a folder searched in depth [default: the bundled modules]
+    /// An EXPRESS file, a mapping.map, or a folder searched in depth [default: the bundled modules]
     #[arg(value_name = "PATH")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -36,8 +37,10 @@ pub(super) struct Arguments {
 
 pub(super) fn execute(arguments: Arguments) -> Outcome {
     let Arguments { files, modules, schemas, format } = &arguments;
+    let progress = spinner("checking the schemas".to_owned());
     let (reports, errors) =
         lint::lint(&Request { paths: files, modules: &modules.names, search_paths: &schemas.paths });
+    drop(progress);
     let mut out = if *format == Format::Json { Stdout::raw() } else { Stdout::new() };
     for report in &reports {
         match format {

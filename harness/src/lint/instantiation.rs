@@ -1,6 +1,7 @@
 //! Entities of which no population can hold an instance.
 
 use super::checker::{Checker, is_own};
+use super::logic::{Logic, Trust};
 use super::typing::compatibility::{are_compatible, exclusion, is_pruned};
 use crate::express::*;
 
@@ -61,7 +62,7 @@ impl Search<'_> {
         {
             "it is abstract, and this schema has no subtype of it".to_owned()
         } else {
-            self.conflicting_redeclarations(id)?
+            self.conflicting_redeclarations(id).or_else(|| self.conflicting_rules(id))?
         };
         Some(Obstacle { code: "not-instantiable", location: entity.location, reason })
     }
@@ -78,6 +79,32 @@ impl Search<'_> {
                 .find(|&&it| !are_compatible(schema, &schema[first].value_type, &schema[it].value_type))?;
             Some(format!("no value suits both {} and {}", schema.attribute_path(first), schema.attribute_path(*other)))
         })
+    }
+
+    /// WHERE clauses, its own or inherited, that each allow some values of its attributes, but none together.
+    fn conflicting_rules(&self, entity: EntityId) -> Option<String> {
+        let schema = self.checker.schema;
+        let of_lineage =
+            schema[entity].lineage.iter().flat_map(|&it| schema[it].where_rules.iter().map(move |rule| (it, rule)));
+        let mut rules: Vec<_> =
+            of_lineage.filter(|(_, rule)| reads_only_stored_values(schema, &rule.formula.expression)).collect();
+        let conflict = |rules: &[(EntityId, &DomainRule)]| {
+            let mut logic = Logic::new(schema, Trust::Declarations);
+            let claims = rules.iter().map(|(_, rule)| logic.is_not(&rule.formula.expression, false)).collect();
+            logic.exclude_each_other(claims)
+        };
+        if !conflict(&rules) {
+            return None;
+        }
+        for position in (0..rules.len()).rev() {
+            let rule = rules.remove(position);
+            if !conflict(&rules) {
+                rules.insert(position, rule);
+            }
+        }
+        let labels: Vec<_> =
+            rules.iter().map(|(owner, rule)| format!("{}.{}", schema[*owner].name, rule.label)).collect();
+        Some(format!("no values meet {}", labels.join(" and ")))
     }
 
     /// A mandatory attribute of its own whose type has no value.
@@ -116,7 +143,13 @@ impl Search<'_> {
             Domain::Select(id, select) => {
                 let may_grow =
                     || select.nested.iter().chain([&id]).any(|&it| self.is_extended(it) || is_pruned(schema, it));
-                let lacks_values = select.types.is_empty() && select.entities.iter().all(is_blocked) && !may_grow();
+                let is_empty = |&member: &DefinedTypeId| {
+                    depth
+                        .checked_sub(1)
+                        .is_some_and(|depth| self.lack_of_values(&Type::Defined(member), depth).is_some())
+                };
+                let lacks_values =
+                    select.entities.iter().all(is_blocked) && select.types.iter().all(is_empty) && !may_grow();
                 lacks_values.then(|| if select.entities.is_empty() { empty(id) } else { blocked(schema[id].name) })
             }
         }
@@ -127,4 +160,20 @@ impl Search<'_> {
         let schema = self.checker.schema;
         self.checker.targets.extenders(schema[id].name).any(|extender| extender != schema.name)
     }
+}
+
+/// Whether a rule only compares constants and explicit attributes, and so is UNKNOWN only where one is absent.
+fn reads_only_stored_values(schema: &Schema, rule: &Expression) -> bool {
+    use ExpressionKind::*;
+    rule.descendants().all(|part| match &part.kind {
+        Literal(literal) => *literal != crate::express::Literal::Indeterminate,
+        EnumerationItem(..) | SelfValue | Unary(..) | Interval(..) | Aggregate(_) => true,
+        Builtin(builtin, _) => matches!(builtin, crate::express::Builtin::Exists | crate::express::Builtin::SizeOf),
+        Binary(operator, ..) => {
+            operator.is_relational() || matches!(operator, BinaryOperator::And | BinaryOperator::Or)
+        }
+        Group(base, entity) => matches!(base.static_type, Type::Entity(own) if schema.is_a(own, *entity)),
+        Attribute { declared, .. } => declared.is_some_and(|id| schema[id].is_explicit()),
+        _ => false,
+    })
 }

@@ -6,6 +6,7 @@ mod compiler;
 mod declarations;
 mod flow;
 mod instantiation;
+mod logic;
 mod mappings;
 mod report;
 mod returns;

@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
-use super::contradiction::{are_same, exclude_each_other};
-use super::fact::{Fact, Truths};
+use super::fact::{Fact, Range, Shape, Truths};
 use super::interpreter::{Interpreter, Suspicion};
-use super::operators::{calculate, compare, holds};
+use super::operators::{calculate, compare};
 use crate::express::*;
+use crate::lint::logic::{Logic, Trust, are_same, holds};
 
 impl<'a> Interpreter<'a> {
     pub fn junction(&mut self, chain: &'a Expression, operator: BinaryOperator, variables: &mut [Fact]) -> Fact {
@@ -18,7 +18,7 @@ impl<'a> Interpreter<'a> {
         let decided = facts.iter().any(|fact| fact.truths().has(!neutral)).then_some(!neutral);
         let truths = facts.iter().fold(Truths::from_iter([neutral]), |truths, it| truths.combine(it.truths(), join));
         let truths: Truths = truths.iter().chain(decided).collect();
-        let is_contradictory = exclude_each_other(&operands, is_and);
+        let is_contradictory = self.is_contradictory(chain, &operands, is_and);
         self.observe(Suspicion::Contradiction, chain, is_contradictory);
         if is_contradictory {
             let predicate = if is_and { "is never TRUE" } else { "is never FALSE" };
@@ -26,6 +26,16 @@ impl<'a> Interpreter<'a> {
         }
         let decisive = facts.iter().filter(|fact| !fact.truths().has(neutral));
         Fact::of_truths(truths, decisive.chain(&facts).find_map(|fact| fact.cause))
+    }
+
+    /// Whether the operands of a chain cannot all have this truth value.
+    fn is_contradictory(&mut self, chain: &Expression, operands: &[&'a Expression], truth: bool) -> bool {
+        let trust = if self.trusts_declarations { Trust::Declarations } else { Trust::Nothing };
+        *self.contradictions.entry(chain.location).or_insert_with(|| {
+            let mut logic = Logic::new(self.schema, trust);
+            let claims = operands.iter().map(|operand| logic.is(operand, truth)).collect();
+            logic.exclude_each_other(claims)
+        })
     }
 
     pub fn binary(
@@ -48,7 +58,11 @@ impl<'a> Interpreter<'a> {
                     self.membership(&left, operands[1], variables).unwrap_or_else(|| compare(operator, &left, &right))
                 }
             },
+            BinaryOperator::Like => like(&left, &right).unwrap_or_else(|| compare(operator, &left, &right)),
             _ if operator.is_relational() => compare(operator, &left, &right),
+            BinaryOperator::Multiply => {
+                return self.matching_names(operands).unwrap_or_else(|| calculate(operator, &left, &right));
+            }
             _ => return calculate(operator, &left, &right),
         };
         if operator != BinaryOperator::Xor && operands.into_iter().all(is_written_constant) {
@@ -83,6 +97,17 @@ impl<'a> Interpreter<'a> {
         self.schema.is_a(*own, entity).then(|| never(Logical::False, "is always a type of SELF"))
     }
 
+    /// `[names] * TYPEOF(value)`, where some of the names mean nothing.
+    fn matching_names(&self, operands: [&Expression; 2]) -> Option<Fact> {
+        let gives_names =
+            |it: &&Expression| matches!(it.kind, ExpressionKind::Builtin(Builtin::TypeOf | Builtin::RolesOf, _));
+        let list = operands.iter().find(|it| !gives_names(it)).filter(|_| operands.iter().any(gives_names))?;
+        let ExpressionKind::Aggregate(members) = &list.kind else { return None };
+        let (dead, live): (Vec<_>, Vec<_>) =
+            members.iter().map(|(name, _)| name.location).partition(|name| self.dead_strings.contains(name));
+        Some(Fact::of(Shape::Aggregate(Range::up_to(live.len() as f64))).because(*dead.first()?, "names nothing"))
+    }
+
     /// Whether a constant is among the members of an aggregate initializer.
     fn membership(&mut self, item: &Fact, aggregate: &'a Expression, variables: &mut [Fact]) -> Option<Truths> {
         let ExpressionKind::Aggregate(members) = &aggregate.kind else { return None };
@@ -109,6 +134,13 @@ impl<'a> Interpreter<'a> {
         let absent = [&low, &item, &high].iter().any(|it| it.may_be_absent).then_some(Logical::Unknown);
         Fact::of_truths(truths.iter().chain(absent).collect(), item.cause)
     }
+}
+
+/// LIKE between two known strings, if the pattern has none of the characters that stand for others (12.2.5).
+fn like(text: &Fact, pattern: &Fact) -> Option<Truths> {
+    let Shape::Text(plain) = &pattern.shape else { return None };
+    let has_wildcards = plain.contains(['@', '^', '!', '?', '&', '#', '$', '*', '\\']);
+    (!has_wildcards).then(|| compare(BinaryOperator::Equal, text, pattern))
 }
 
 /// A named constant is left out: comparing one is a way to switch a part of a rule off.

@@ -32,6 +32,8 @@ pub(super) struct Interpreter<'a> {
     /// The first reason met for which a branch or a loop is never entered.
     pub dead_branch: Option<Cause>,
     pub suspicions: FxHashMap<(Suspicion, Location), (&'a Expression, bool)>,
+    /// For each chain of AND or OR that has been met, whether its operands exclude each other.
+    pub contradictions: FxHashMap<Location, bool>,
     /// The algorithms being run, each with what a call of itself is so far known to give.
     running: Vec<(AlgorithmId, Option<Fact>)>,
     depth: usize,
@@ -57,6 +59,7 @@ impl<'a> Interpreter<'a> {
             steps: 0,
             dead_branch: None,
             suspicions: FxHashMap::default(),
+            contradictions: FxHashMap::default(),
             running: Vec::new(),
             depth: 0,
             results: FxHashMap::default(),

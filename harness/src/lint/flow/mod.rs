@@ -1,7 +1,6 @@
 //! Rules that cannot fail or cannot hold, and the slips that make them so, found by abstract interpretation.
 
 mod conditions;
-mod contradiction;
 mod expressions;
 mod fact;
 mod interpreter;
@@ -68,9 +67,9 @@ fn report(checker: &Checker, suspicion: Suspicion, expression: &Expression) {
         Suspicion::Constants => ("constant-condition", "compares constants, so its result never changes"),
         Suspicion::SameOperands => ("constant-condition", "compares a value with itself"),
         Suspicion::Contradiction if matches!(expression.kind, ExpressionKind::Binary(BinaryOperator::And, ..)) => {
-            ("constant-condition", "is never TRUE: two of its parts exclude each other")
+            ("constant-condition", "is never TRUE: its parts exclude each other")
         }
-        Suspicion::Contradiction => ("constant-condition", "is never FALSE: two of its parts cannot both be FALSE"),
+        Suspicion::Contradiction => ("constant-condition", "is never FALSE: its parts cannot all be FALSE"),
         Suspicion::Unfilled => ("never-filled", "is always empty here: it starts empty, and nothing has filled it"),
         Suspicion::Unassigned => ("never-assigned", "is always `?` here: it has not been given a value"),
     };

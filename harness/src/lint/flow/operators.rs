@@ -4,6 +4,7 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use super::fact::{Fact, Range, Shape, Truths};
 use crate::express::{BinaryOperator, Logical};
+use crate::lint::logic::{holds, is_equality};
 
 /// The longest string that is followed, in bytes.
 const TEXT_LIMIT: usize = 1000;
@@ -68,7 +69,7 @@ pub(super) fn compare(operator: BinaryOperator, left: &Fact, right: &Fact) -> Tr
 
 /// How two values may compare, if anything is known of it.
 fn orders(operator: BinaryOperator, left: &Shape, right: &Shape) -> Option<Vec<Ordering>> {
-    let is_equality = holds(operator, Less) == holds(operator, Greater);
+    let is_equality = is_equality(operator);
     let of_ranges = |left: &Range, right: &Range| {
         let overlap = left.low <= right.high && right.low <= left.high;
         let possible = [(Less, left.low < right.high), (Equal, overlap), (Greater, left.high > right.low)];
@@ -87,16 +88,4 @@ fn orders(operator: BinaryOperator, left: &Shape, right: &Shape) -> Option<Vec<O
         }
         _ => return None,
     })
-}
-
-/// Whether a comparison is TRUE of two values in this order.
-pub(super) fn holds(operator: BinaryOperator, order: Ordering) -> bool {
-    match operator {
-        BinaryOperator::Less => order.is_lt(),
-        BinaryOperator::LessEqual => order.is_le(),
-        BinaryOperator::Greater => order.is_gt(),
-        BinaryOperator::GreaterEqual => order.is_ge(),
-        BinaryOperator::NotEqual | BinaryOperator::InstanceNotEqual => order.is_ne(),
-        _ => order.is_eq(),
-    }
 }

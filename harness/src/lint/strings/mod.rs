@@ -1,28 +1,28 @@
 //! The strings with which rules name types and attributes, for TYPEOF, USEDIN and ROLESOF.
 
 mod names;
+mod scope;
 
 use arcstr::ArcStr;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checker::Checker;
-use super::typing::compatibility::{are_compatible, can_refer_to};
+use super::typing::compatibility::{are_compatible, can_refer_to, exclusion};
 use crate::express::*;
 use names::{Fault, Named, Usage};
-
-/// How many constants and `+` a string is followed through.
-const FOLDING_LIMIT: usize = 16;
+use scope::Scope;
 
 /// The places of the strings that certainly match nothing.
 pub(super) type DeadStrings = FxHashSet<Location>;
 
-pub(super) fn check(checker: &Checker) -> DeadStrings {
+pub(super) fn check<'a>(checker: &'a Checker<'a>) -> DeadStrings {
     let mut search =
         Search { checker, verdicts: FxHashMap::default(), seen: FxHashSet::default(), dead: DeadStrings::default() };
-    let holders: FxHashMap<_, _> = checker.algorithms().map(|id| (id, holders_of_names(&checker.schema[id]))).collect();
+    let mut scopes = FxHashMap::default();
     for (outermost, algorithm) in checker.expressions() {
-        let holders = algorithm.map(|id| &holders[&id]);
-        outermost.descendants().for_each(|expression| search.visit(expression, holders));
+        let schema = checker.schema;
+        let scope = scopes.entry(algorithm).or_insert_with(|| Scope::new(schema, algorithm.map(|id| &schema[id])));
+        outermost.descendants().for_each(|expression| search.visit(expression, scope));
     }
     search.dead
 }
@@ -34,66 +34,62 @@ struct Search<'a> {
     dead: DeadStrings,
 }
 
-/// The variables that are only ever given a result of TYPEOF, or one of ROLESOF.
-type Holders = FxHashMap<usize, Option<Usage>>;
-
-fn holders_of_names(algorithm: &Algorithm) -> Holders {
-    let mut holders: Holders = (0..algorithm.parameter_count).map(|slot| (slot, None)).collect();
-    for statement in algorithm.statements() {
-        let StatementKind::Assign { target, value } = &statement.kind else { continue };
-        if let ExpressionKind::Variable(slot) = target.kind
-            && !matches!(&value.kind, ExpressionKind::Aggregate(members) if members.is_empty())
-        {
-            let usage = names_in(value, None).map(|(usage, _)| usage);
-            holders.entry(slot).and_modify(|earlier| *earlier = usage.filter(|_| *earlier == usage)).or_insert(usage);
-        }
-    }
-    holders
-}
-
-/// Which kind of names an aggregate holds, and of which value.
-fn names_in<'e>(aggregate: &'e Expression, holders: Option<&Holders>) -> Option<(Usage, Option<&'e Expression>)> {
-    match &aggregate.kind {
-        ExpressionKind::Builtin(Builtin::TypeOf, arguments) => Some((Usage::TypeOf, arguments.first())),
-        ExpressionKind::Builtin(Builtin::RolesOf, arguments) => Some((Usage::RolesOf, arguments.first())),
-        ExpressionKind::Variable(slot) => Some(((*holders?.get(slot)?)?, None)),
-        _ => None,
-    }
-}
-
-impl Search<'_> {
-    fn visit(&mut self, expression: &Expression, holders: Option<&Holders>) {
+impl<'a> Search<'a> {
+    fn visit(&mut self, expression: &'a Expression, scope: &Scope<'a>) {
         match &expression.kind {
             ExpressionKind::Builtin(Builtin::UsedIn, arguments) => {
-                self.check_string(&arguments[1], Usage::UsedIn, arguments.first());
+                self.check_string(&arguments[1], Usage::UsedIn, arguments.first(), scope);
             }
-            ExpressionKind::Binary(operator, left, right) if *operator != BinaryOperator::Add => {
-                for (names, strings) in [(left, right), (right, left)] {
-                    if let Some((usage, subject)) = names_in(names, holders) {
-                        // A list often serves values of several types, so only a lone name has to suit this one.
-                        let subject = subject.filter(|_| *operator == BinaryOperator::In);
-                        members(self.checker.schema, strings).for_each(|it| self.check_string(it, usage, subject));
-                    }
+            ExpressionKind::Builtin(Builtin::ValueIn, arguments) => {
+                self.check_against(&arguments[1], scope.names(&arguments[0]), scope);
+            }
+            ExpressionKind::Binary(BinaryOperator::In, string, names) => {
+                // A list often serves values of several types, so only a lone name has to suit the value.
+                let subject = names.as_builtin(Builtin::TypeOf).or(names.as_builtin(Builtin::RolesOf));
+                let Some(usage) = scope.names(names) else { return };
+                for string in scope.members(string) {
+                    self.check_string(string, usage, subject.and_then(<[_]>::first), scope);
                 }
             }
+            ExpressionKind::Binary(operator, left, right) if *operator != BinaryOperator::Add => {
+                self.check_against(left, scope.names(right), scope);
+                self.check_against(right, scope.names(left), scope);
+            }
+            ExpressionKind::Query { variable, source, condition } => {
+                self.visit_query(*variable, source, condition, scope)
+            }
             ExpressionKind::Call(_, arguments) => {
-                let schema = self.checker.schema;
-                for string in arguments.iter().flat_map(|argument| members(schema, argument)) {
-                    if let Some(usage) =
-                        text_of(schema, string, FOLDING_LIMIT).and_then(|it| names::apparent_usage(schema, &it))
-                    {
-                        self.check_string(string, usage, None);
-                    }
+                for string in arguments.iter().flat_map(|argument| scope.members(argument)) {
+                    let usage = scope.text(string).and_then(|text| names::apparent_usage(self.checker.schema, &text));
+                    self.check_against(string, usage, scope);
                 }
             }
             _ => {}
         }
     }
 
-    fn check_string(&mut self, string: &Expression, usage: Usage, subject: Option<&Expression>) {
+    /// `QUERY(t <* TYPEOF(x) | t = 'S.E')` and `QUERY(t <* ['S.E'] | t IN TYPEOF(x))`.
+    fn visit_query(&mut self, slot: usize, source: &'a Expression, condition: &'a Expression, scope: &Scope<'a>) {
+        use BinaryOperator::{Equal, In, NotEqual};
+        let is_variable = |it: &Expression| matches!(it.kind, ExpressionKind::Variable(used) if used == slot);
+        for test in condition.descendants() {
+            let ExpressionKind::Binary(operator @ (Equal | NotEqual | In), left, right) = &test.kind else { continue };
+            for (_, other) in [(left, right), (right, left)].into_iter().filter(|(one, _)| is_variable(one)) {
+                self.check_against(other, scope.names(source), scope);
+                self.check_against(source, scope.names(other).filter(|_| *operator == In), scope);
+            }
+        }
+    }
+
+    /// Checks a string, or each in a list, if it is compared with names of some kind.
+    fn check_against(&mut self, strings: &'a Expression, usage: Option<Usage>, scope: &Scope<'a>) {
+        let Some(usage) = usage else { return };
+        scope.members(strings).into_iter().for_each(|string| self.check_string(string, usage, None, scope));
+    }
+
+    fn check_string(&mut self, string: &'a Expression, usage: Usage, subject: Option<&Expression>, scope: &Scope<'a>) {
         let checker = self.checker;
-        let text = text_of(checker.schema, string, FOLDING_LIMIT);
-        let Some(text) = text.filter(|_| self.seen.insert(string.location)) else { return };
+        let Some(text) = scope.text(string).filter(|_| self.seen.insert(string.location)) else { return };
         match self.verdicts.entry((text, usage)).or_insert_with_key(|(text, _)| names::look_up(checker, text, usage)) {
             Ok(named) => subject.into_iter().for_each(|subject| check_subject(checker, *named, subject, string)),
             Err(fault) => {
@@ -107,7 +103,12 @@ impl Search<'_> {
 /// Reports a right name that the value in hand can never have.
 fn check_subject(checker: &Checker, named: Named, subject: &Expression, string: &Expression) {
     let schema = checker.schema;
+    let is_kept_apart =
+        |entity| matches!(subject.static_type, Type::Entity(own) if exclusion(schema, own, entity).is_some());
     let fault = match named {
+        Named::Entity(entity) if is_kept_apart(entity) => {
+            format!("which a ONEOF keeps from being of type {}", schema[entity].name)
+        }
         // A schema that uses a short form may declare a subtype of any two of its entities.
         Named::Entity(_)
             if !checker.stands_alone() && are_compatible(schema, &subject.static_type, &Type::GenericEntity) =>
@@ -123,25 +124,4 @@ fn check_subject(checker: &Checker, named: Named, subject: &Expression, string: 
         _ => return,
     };
     checker.warn("impossible-test", string.location, format!("{}, {fault}", checker.typed(subject)));
-}
-
-/// The members of an aggregate initializer, also of one that a constant names, or else the expression itself.
-fn members<'e>(schema: &'e Schema, expression: &'e Expression) -> impl Iterator<Item = &'e Expression> + use<'e> {
-    let meant =
-        if let ExpressionKind::Constant(id) = expression.kind { &schema[id].value.expression } else { expression };
-    match &meant.kind {
-        ExpressionKind::Aggregate(members) => members.iter().map(|(member, _)| member).collect::<Vec<_>>().into_iter(),
-        _ => vec![expression].into_iter(),
-    }
-}
-
-fn text_of(schema: &Schema, expression: &Expression, limit: usize) -> Option<ArcStr> {
-    let limit = limit.checked_sub(1)?;
-    match &expression.kind {
-        ExpressionKind::Constant(id) => text_of(schema, &schema[*id].value.expression, limit),
-        ExpressionKind::Binary(BinaryOperator::Add, left, right) => {
-            Some(arcstr::format!("{}{}", text_of(schema, left, limit)?, text_of(schema, right, limit / 2)?))
-        }
-        _ => expression.as_string().cloned(),
-    }
 }

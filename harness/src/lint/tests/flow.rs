@@ -1,3 +1,5 @@
+//! Rules that cannot fail or cannot hold.
+
 use super::{check, in_clause, messages};
 
 #[test]
@@ -34,6 +36,33 @@ fn clauses_that_are_settled_by_their_form() {
 }
 
 #[test]
+fn conditions_that_exclude_each_other_in_any_spelling() {
+    let never_true = [
+        "(n > 5) AND (3 > n)",
+        "(n > m) AND (m > n)",
+        "(n > none) AND (n < -1)",
+        "{1 <= n <= 3} AND {5 <= n <= 7}",
+        "(name = 'a') AND (name IN ['b', 'c'])",
+        "((n = 1) OR (n = 2)) AND (n > 2)",
+        "NOT EXISTS(name) AND (name = 'a')",
+        "('S.BLIND' IN TYPEOF(aim)) AND NOT ('S.HOLE' IN TYPEOF(aim))",
+    ];
+    let against_declarations = ["(n > 3) AND (n < 4)", "('S.BLIND' IN TYPEOF(aim)) AND ('S.THROUGH' IN TYPEOF(aim))"];
+    let sound = [
+        "(row[1] > 3) AND (row[1] < 4)",
+        "(hand = left) OR (hand = right)",
+        "(holes <= [passage]) OR (holes >= [passage])",
+        "(aim = passage) AND (aim :<>: passage)",
+        "(name > 'a') AND (name < 'b')",
+        "NOT EXISTS(name) OR (name = 'a')",
+    ];
+    check(in_clause, &never_true.map(|it| (it, "cannot-hold constant-condition")));
+    check(in_clause, &against_declarations.map(|it| (it, "cannot-hold")));
+    check(in_clause, &sound.map(|it| (it, "")));
+    check(in_clause, &[("(SIZEOF(holes) = 0) OR (1 <= SIZEOF(holes))", "cannot-fail constant-condition")]);
+}
+
+#[test]
 fn clauses_that_are_settled_by_sizes() {
     check(
         in_clause,
@@ -45,6 +74,8 @@ fn clauses_that_are_settled_by_sizes() {
             ("SIZEOF(QUERY(r <* row | FALSE)) = n", ""),
             ("SIZEOF(['S.BLIND', 'S.THROUGH'] * TYPEOF(aim)) = 3", "cannot-hold"),
             ("SIZEOF(['S.BLIND', 'S.THROUGH'] * TYPEOF(aim)) = 1", ""),
+            ("SIZEOF(QUERY(h <* holes | 'a' LIKE 'b')) = 0", "cannot-fail constant-condition"),
+            ("SIZEOF(['S.BLINDD', 'S.THROUGH'] * TYPEOF(aim)) < 2", "cannot-fail unknown-type-string"),
             ("NOT (n IN [])", "cannot-fail"),
         ],
     );
@@ -127,30 +158,4 @@ fn deep_loops_and_branching_calls_end() {
         WHERE (f0(0) = SIZEOF(SELF)) OR (a IN TYPEOF(SELF)) OR (SELF = SELF[1]); END_TYPE; END_SCHEMA;"
     );
     assert_eq!(messages(&text), [""; 0]);
-}
-
-#[test]
-fn functions_that_can_end_without_a_value() {
-    let in_function = |body: &str| {
-        format!(
-            "SCHEMA s; TYPE side = ENUMERATION OF (left, right); END_TYPE;
-            FUNCTION f(n : INTEGER; hand : side) : INTEGER; {body} END_FUNCTION; END_SCHEMA;"
-        )
-    };
-    check(
-        in_function,
-        &[
-            ("IF n > 0 THEN RETURN (1); ELSE RETURN (?); END_IF;", ""),
-            ("IF n > 0 THEN RETURN (1); ELSE n := 1; END_IF;", "missing-return"),
-            ("CASE hand OF left : RETURN (1); right : RETURN (2); END_CASE;", ""),
-            ("CASE hand OF left : RETURN (1); END_CASE;", "missing-return"),
-            ("CASE n OF 1 : RETURN (1); OTHERWISE : RETURN (2); END_CASE;", ""),
-            ("REPEAT i := 1 TO n; RETURN (1); END_REPEAT;", "missing-return"),
-            ("REPEAT WHILE TRUE; IF n > 0 THEN RETURN (1); END_IF; n := n + 1; END_REPEAT;", ""),
-            ("REPEAT; IF n > 0 THEN ESCAPE; END_IF; RETURN (1); END_REPEAT;", "missing-return"),
-            ("IF NOT {0 <= n <= 1} THEN RETURN (?); END_IF; CASE n OF 0, 1 : RETURN (1); END_CASE;", ""),
-            ("IF NOT {0 <= n <= 2} THEN RETURN (?); END_IF; CASE n OF 0, 1 : RETURN (1); END_CASE;", "missing-return"),
-            ("RETURN;", "missing-return"),
-        ],
-    );
 }

@@ -1,6 +1,7 @@
 //! Each check on what it must find, and on what looks like a mistake and is none.
 
 mod flow;
+mod returns;
 mod static_checks;
 
 use super::{Request, lint};

@@ -1,3 +1,5 @@
+//! Types, strings, declarations and allowances.
+
 use super::{check, in_clause, messages};
 
 #[test]
@@ -14,6 +16,7 @@ fn operands_need_compatible_types() {
             ("aim :=: passage", ""),
             ("aim :=: SELF", "incompatible-comparison"),
             ("any :=: SELF", ""),
+            ("aim < passage", "incompatible-comparison"),
             ("holes = passage", "incompatible-comparison"),
             ("SIZEOF(holes - passage) = 1", ""),
             ("SIZEOF(holes * passage.holds) = 1", "type-mismatch"),
@@ -58,6 +61,7 @@ fn strings_must_name_a_type_or_a_role() {
             ("is_one_of(aim, ['S.BLIND', 'S.THROUGHT'])", "unknown-type-string"),
             ("'S.COUNTERSINK' IN TYPEOF(aim)", "absent-type"),
             ("'S.BLIND' IN TYPEOF(holes)", "impossible-test"),
+            ("'S.BLIND' IN TYPEOF(passage)", "impossible-test"),
             ("SIZEOF(USEDIN(SELF, '')) = 1", ""),
             ("SIZEOF(USEDIN(SELF, 'S.BLIND.HOLDS')) = 1", ""),
             ("SIZEOF(USEDIN(SELF, 'S.HOLE')) = 1", "cannot-hold unknown-role-string"),
@@ -68,6 +72,34 @@ fn strings_must_name_a_type_or_a_role() {
         ],
     );
     assert!(messages(&in_clause("'S.THROGH' IN TYPEOF(aim)")).iter().any(|it| it.ends_with("did you mean through?")));
+}
+
+#[test]
+fn a_string_is_followed_to_the_names_that_it_is_compared_with() {
+    let in_function = |name: &'static str| {
+        move |body: &str| {
+            let body = body.replace("NAME", name);
+            format!(
+                "SCHEMA s; ENTITY peg; END_ENTITY; FUNCTION f(a, b : peg) : LOGICAL;
+                LOCAL one : STRING; all : SET OF STRING; END_LOCAL; {body} END_FUNCTION; END_SCHEMA;"
+            )
+        }
+    };
+    let bodies = [
+        "RETURN ('S.NAME' IN TYPEOF(a) + TYPEOF(b));",
+        "RETURN ('S.NAME' IN TYPEOF(a) * TYPEOF(b));",
+        "RETURN (VALUE_IN(TYPEOF(a), 'S.NAME'));",
+        "RETURN (SIZEOF(QUERY(it <* TYPEOF(a) | it = 'S.NAME')) = 1);",
+        "RETURN (SIZEOF(QUERY(it <* ['S.NAME'] | it IN TYPEOF(a))) = 1);",
+        "RETURN (SIZEOF((['S.PEG'] + ['S.NAME']) * TYPEOF(a)) = 1);",
+        "one := 'S.'; RETURN (one + 'NAME' IN TYPEOF(a));",
+        "all := ['S.NAME']; RETURN (all <= TYPEOF(a));",
+        "all := TYPEOF(a); RETURN ('S.NAME' IN all);",
+    ];
+    check(in_function("PEG"), &bodies.map(|it| (it, "")));
+    check(in_function("PEGG"), &bodies.map(|it| (it, "unknown-type-string")));
+    let changed = ["one := 'S.'; one := one + 'PEG'; RETURN (one IN TYPEOF(a));", "RETURN ('x' IN TYPEOF(a) + ['x']);"];
+    check(in_function(""), &changed.map(|it| (it, "")));
 }
 
 #[test]
@@ -118,6 +150,16 @@ fn entities_without_instances() {
                 "ENTITY a; x : none; END_ENTITY; END_SCHEMA; SCHEMA t; USE FROM s; TYPE more = SELECT BASED_ON none WITH (a); END_TYPE;",
                 "",
             ),
+            (
+                "TYPE some = SET [1:?] OF none; END_TYPE; TYPE one = SELECT (some); END_TYPE; ENTITY a; x : one; END_ENTITY;",
+                "empty-type",
+            ),
+            (
+                "ENTITY a; n : REAL; WHERE n > 5; END_ENTITY; ENTITY b SUBTYPE OF (a); WHERE SELF\\a.n < 3; END_ENTITY;",
+                "not-instantiable",
+            ),
+            ("ENTITY a; n : OPTIONAL REAL; WHERE n > 5; n < 3; END_ENTITY;", ""),
+            ("ENTITY a; n : LIST OF REAL; WHERE n[1] > 5; n[1] < 3; END_ENTITY;", ""),
             ("ENTITY a ABSTRACT; END_ENTITY;", "not-instantiable"),
             ("ENTITY a ABSTRACT; END_ENTITY; END_SCHEMA; SCHEMA t; USE FROM s;", ""),
             (

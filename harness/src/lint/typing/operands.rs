@@ -52,8 +52,16 @@ impl Checker<'_> {
                 (_, Some(aggregate)) => self.expect_comparable(left, &aggregate.element, right, at),
                 (_, None) => self.expect_aggregate(right),
             },
+            Less | LessEqual | Greater | GreaterEqual if both.clone().all(|it| self.is_only_instances(it)) => {
+                let message = format!("{}, and instances have no order", self.typed(left));
+                self.warn("incompatible-comparison", at, message);
+            }
             _ => self.expect_comparable(left, &right.static_type, right, at),
         }
+    }
+
+    fn is_only_instances(&self, operand: &Expression) -> bool {
+        !admits(self.schema, &operand.static_type, |sort| !matches!(sort, Sort::Entity(_)))
     }
 
     /// `+`, `-` and `*` work on numbers and on aggregates, and `+` also joins strings.

@@ -1,0 +1,107 @@
+//! What an expression holds as far as strings go, seen through constants and local variables.
+
+use arcstr::ArcStr;
+use rustc_hash::FxHashMap;
+
+use super::names::Usage;
+use crate::express::*;
+
+/// How many constants, variables and operators a value is followed through.
+const DEPTH_LIMIT: usize = 16;
+
+pub(super) struct Scope<'a> {
+    schema: &'a Schema,
+    /// By variable, all that it is ever given. None stands for a value that cannot be told.
+    assigned: FxHashMap<usize, Vec<Option<&'a Expression>>>,
+}
+
+impl<'a> Scope<'a> {
+    /// That of an algorithm, or without one that of a rule or a derivation.
+    pub fn new(schema: &'a Schema, algorithm: Option<&'a Algorithm>) -> Self {
+        let mut assigned: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        assigned.extend((0..algorithm.map_or(0, |it| it.parameter_count)).map(|slot| (slot, vec![None])));
+        for statement in algorithm.into_iter().flat_map(Algorithm::statements) {
+            let (changed, value) = match &statement.kind {
+                StatementKind::Assign { target, value } => (std::slice::from_ref(target), Some(value)),
+                StatementKind::Call(_, arguments) => (&arguments[..], None),
+                _ => continue,
+            };
+            for target in changed {
+                let base = std::iter::successors(Some(target), |it| it.operands().first().copied()).last();
+                if let Some(&Expression { kind: ExpressionKind::Variable(slot), .. }) = base {
+                    assigned.entry(slot).or_default().push(value.filter(|_| target.operands().is_empty()));
+                }
+            }
+        }
+        Scope { schema, assigned }
+    }
+
+    /// The string that it always is.
+    pub fn text(&self, expression: &'a Expression) -> Option<ArcStr> {
+        self.text_within(expression, DEPTH_LIMIT)
+    }
+
+    /// The members of the aggregate initializers that it is made of, or else the expression itself.
+    pub fn members(&self, expression: &'a Expression) -> Vec<&'a Expression> {
+        let meant = std::iter::successors(Some(expression), |it| self.definition(it)).take(DEPTH_LIMIT).last();
+        let parts = meant.unwrap_or(expression).chain(BinaryOperator::Add);
+        let listed = parts.into_iter().flat_map(|part| match &self.definition(part).unwrap_or(part).kind {
+            ExpressionKind::Aggregate(members) => &members[..],
+            _ => &[],
+        });
+        let listed: Vec<_> = listed.map(|(member, _)| member).collect();
+        if listed.is_empty() { vec![expression] } else { listed }
+    }
+
+    /// Which kind of names an aggregate holds, if all come from TYPEOF or all from ROLESOF.
+    pub fn names(&self, aggregate: &'a Expression) -> Option<Usage> {
+        self.names_within(aggregate, DEPTH_LIMIT)
+    }
+
+    fn definition(&self, expression: &Expression) -> Option<&'a Expression> {
+        match expression.kind {
+            ExpressionKind::Constant(id) => Some(&self.schema[id].value.expression),
+            ExpressionKind::Variable(slot) => match self.assigned.get(&slot)?[..] {
+                [only] => only,
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    fn text_within(&self, expression: &'a Expression, depth: usize) -> Option<ArcStr> {
+        let depth = depth.checked_sub(1)?;
+        match (&expression.kind, self.definition(expression)) {
+            (_, Some(definition)) => self.text_within(definition, depth),
+            (ExpressionKind::Binary(BinaryOperator::Add, left, right), _) => {
+                Some(arcstr::format!("{}{}", self.text_within(left, depth)?, self.text_within(right, depth / 2)?))
+            }
+            _ => expression.as_string().cloned(),
+        }
+    }
+
+    fn names_within(&self, aggregate: &'a Expression, depth: usize) -> Option<Usage> {
+        let depth = depth.checked_sub(1)?;
+        // With several operands the depth is shared out, so that the work stays small.
+        let common = |parts: Vec<Option<&'a Expression>>| {
+            let mut usages = parts.iter().map(|part| self.names_within((*part)?, depth / parts.len().min(4)));
+            usages.next()?.filter(|first| usages.all(|usage| usage == Some(*first)))
+        };
+        match &aggregate.kind {
+            ExpressionKind::Builtin(Builtin::TypeOf, _) => Some(Usage::TypeOf),
+            ExpressionKind::Builtin(Builtin::RolesOf, _) => Some(Usage::RolesOf),
+            ExpressionKind::Binary(BinaryOperator::Add, left, right) => common(vec![Some(left), Some(right)]),
+            ExpressionKind::Binary(BinaryOperator::Multiply, left, right) => {
+                self.names_within(left, depth / 2).or_else(|| self.names_within(right, depth / 2))
+            }
+            ExpressionKind::Binary(BinaryOperator::Subtract, source, _) | ExpressionKind::Query { source, .. } => {
+                self.names_within(source, depth)
+            }
+            ExpressionKind::Variable(slot) => {
+                let is_empty = |it: &Expression| matches!(&it.kind, ExpressionKind::Aggregate(all) if all.is_empty());
+                common(self.assigned.get(slot)?.iter().copied().filter(|it| !it.is_some_and(is_empty)).collect())
+            }
+            _ => None,
+        }
+    }
+}
