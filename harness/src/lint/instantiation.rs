@@ -7,6 +7,8 @@ use crate::express::*;
 
 /// How many levels of aggregates are searched for a type without values.
 const DEPTH_LIMIT: usize = 4;
+/// How many WHERE clauses of one entity are compared with each other.
+const CLAUSE_LIMIT: usize = 100;
 
 /// Why an entity, and so each of its subtypes, can have no instance.
 #[derive(Clone)]
@@ -86,8 +88,10 @@ impl Search<'_> {
         let schema = self.checker.schema;
         let of_lineage =
             schema[entity].lineage.iter().flat_map(|&it| schema[it].where_rules.iter().map(move |rule| (it, rule)));
-        let mut rules: Vec<_> =
-            of_lineage.filter(|(_, rule)| reads_only_stored_values(schema, &rule.formula.expression)).collect();
+        let mut rules: Vec<_> = of_lineage
+            .filter(|(_, rule)| reads_only_stored_values(schema, &rule.formula.expression))
+            .take(CLAUSE_LIMIT)
+            .collect();
         let conflict = |rules: &[(EntityId, &DomainRule)]| {
             let mut logic = Logic::new(schema, Trust::Declarations);
             let claims = rules.iter().map(|(_, rule)| logic.is_not(&rule.formula.expression, false)).collect();
