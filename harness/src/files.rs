@@ -15,6 +15,8 @@ pub(crate) enum WriteError {
     Io { path: PathBuf, cause: io::Error },
     #[error("{} already exists and would be overwritten; move it away or name another place", .0.display())]
     Occupied(PathBuf),
+    #[error("{} is a file; name a folder", .0.display())]
+    NotAFolder(PathBuf),
 }
 
 /// Writes the file that the user named, replacing what is there.
@@ -53,6 +55,9 @@ impl StagedFolder {
     /// `earlier` names the entries of `destination` that the caller knows an earlier run to have written.
     /// They are replaced or removed.
     pub(crate) fn begin(destination: &Path, earlier: Vec<OsString>) -> Result<Self, WriteError> {
+        if destination.exists() && !destination.is_dir() {
+            return Err(WriteError::NotAFolder(destination.to_owned()));
+        }
         let home = if destination.exists() { destination } else { parent(destination) };
         let staging = fs::create_dir_all(home)
             .and_then(|()| tempfile::Builder::new().prefix(STAGING_PREFIX).tempdir_in(home))
@@ -148,6 +153,7 @@ mod tests {
     fn a_users_file_in_the_way_is_refused() {
         let home = tempfile::tempdir().unwrap();
         write_file(&home.path().join("mine"), b"before").unwrap();
+        assert!(matches!(StagedFolder::begin(&home.path().join("mine"), vec![]), Err(WriteError::NotAFolder(_))));
         let folder = StagedFolder::begin(home.path(), vec![]).unwrap();
         folder.write("mine", b"after").unwrap();
         assert!(matches!(folder.commit(), Err(WriteError::Occupied(_))));

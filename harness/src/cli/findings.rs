@@ -40,7 +40,7 @@ pub(super) fn write_validation(out: &mut impl Write, file: &str, validation: &Va
         write!(out, ", {} unevaluated", validation.unevaluated.len())?;
     }
     if validation.masked > 0 {
-        write!(out, "; {} passed over for lack of a value named above", counted(validation.masked, "check"))?;
+        write!(out, "; {} passed over for what could not be read", counted(validation.masked, "check"))?;
     }
     writeln!(out)
 }

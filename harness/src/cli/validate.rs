@@ -2,8 +2,10 @@
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use walkdir::{DirEntry, WalkDir};
@@ -26,7 +28,9 @@ const SHOWN_MISTAKES: usize = 5;
 #[command(after_help = "\
 Examples:
   stepconform validate part.stp --schema ap242.exp
-  stepconform validate exports/ --schema schemas/ --format json")]
+  stepconform validate exports/ --schema schemas/ --format json
+
+Exit status: 0 conforming, 1 nonconforming, 2 could not run, 3 nothing found but not all could be checked.")]
 pub(super) struct Arguments {
     /// An exchange file (plain, gzip or zip), a folder of them, or - for standard input
     #[arg(required = true, value_name = "FILE")]
@@ -128,12 +132,24 @@ fn validate_file(
     let document = part21::read(read_input(path)?)?;
     let selection = select_schema(&document, schemas)?;
     if schemas_seen.insert(selection.schema.name) {
+        note_other_editions(schemas, selection.schema.name);
         warn_of_mistakes(&selection.schema);
     }
+    let _spinner = spinner(document.len())?;
     let (validation, population) = validate_selected(&document, &selection, options);
     // Freeing a large file takes a while, and nothing need wait for it.
     rayon::spawn(move || drop((population, document)));
     Ok(validation)
+}
+
+/// Shown on a terminal until it is dropped.
+fn spinner(instances: usize) -> Outcome<ProgressBar> {
+    let style = ProgressStyle::with_template("{spinner} {elapsed_precise} checking {human_len} instances")?;
+    let bar = ProgressBar::new(instances as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
+    Ok(bar)
 }
 
 /// A file, or standard input for `-`.
@@ -156,6 +172,18 @@ pub(super) fn read_input(path: &Path) -> io::Result<Vec<u8>> {
         file.take(limit).read_to_end(&mut bytes)?;
     }
     Ok(bytes)
+}
+
+/// The editions of a protocol share one schema name, and the wrong one gives findings that the file does not deserve.
+fn note_other_editions(schemas: &Schemas, name: Name) {
+    let mut paths = schemas.paths_of(name).filter(|_| schemas.sole().is_none());
+    if let Some(used) = paths.next()
+        && let Some(other) = paths.find(|&other| other != used)
+    {
+        output::note(&format_args!(
+            "{name} is taken from {used}, but {other} declares it too; choose with --schema FILE"
+        ));
+    }
 }
 
 fn warn_of_mistakes(schema: &Schema) {

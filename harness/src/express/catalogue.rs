@@ -41,6 +41,13 @@ static BUNDLED: LazyLock<Schemas> = LazyLock::new(|| {
 });
 
 /// Why a schema cannot be used.
+///
+/// ```
+/// use stepconform::{SchemaError, Schemas};
+///
+/// let error = Schemas::bundled().add_text("notes.txt", "no EXPRESS here").unwrap_err();
+/// assert!(matches!(error, SchemaError::Unreadable { path, .. } if path == "notes.txt"));
+/// ```
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum SchemaError {
@@ -74,6 +81,13 @@ impl Schemas {
     }
 
     /// Adds an EXPRESS file, or every `.exp` file in a folder and its subfolders.
+    ///
+    /// Of two schemas with one name, the first to be added is used. A schema is compiled, and its errors are found,
+    /// only when a file needs it.
+    ///
+    /// # Errors
+    ///
+    /// [`SchemaError::Unreadable`] if the path cannot be read, or holds no schema.
     pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<(), SchemaError> {
         let (path, first) = (path.as_ref(), self.files.len());
         self.search(path)?;
@@ -87,6 +101,10 @@ impl Schemas {
     }
 
     /// Adds EXPRESS text. Messages call it `file_name`.
+    ///
+    /// # Errors
+    ///
+    /// [`SchemaError::Unreadable`] if the text declares no schema.
     pub fn add_text(&mut self, file_name: &str, text: &str) -> Result<(), SchemaError> {
         let file = SchemaFile::new(Source::new(file_name, text.trim_start_matches('\u{feff}')));
         file.expect_a_schema()?;
@@ -161,6 +179,11 @@ impl Schemas {
     /// The names of the added schemas, in the order found.
     pub(crate) fn added_names(&self) -> impl Iterator<Item = Name> + '_ {
         self.files.iter().flat_map(|file| file.names.iter().copied())
+    }
+
+    /// The added files that declare this schema. The first is used.
+    pub(crate) fn paths_of(&self, name: Name) -> impl Iterator<Item = &str> {
+        self.files.iter().filter(move |file| file.names.contains(&name)).map(|file| file.path.as_str())
     }
 
     /// The names of the schemas that this path added.

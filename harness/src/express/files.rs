@@ -19,6 +19,7 @@ const SHORT_NAMES_FILE: &str = "short-names.txt";
 
 #[derive(Debug)]
 pub(super) struct SchemaFile {
+    pub path: String,
     pub names: Vec<Name>,
     unparsed: Mutex<Option<Source>>,
     parsed: OnceLock<Arc<ParsedFile>>,
@@ -29,18 +30,18 @@ pub(super) type Found = (Vec<Arc<SchemaFile>>, Vec<(Name, Name)>);
 
 impl SchemaFile {
     pub fn new(source: Source) -> Arc<Self> {
-        let names = Lexer::schema_names(&source.text);
-        Arc::new(SchemaFile { names, unparsed: Mutex::new(Some(source)), parsed: OnceLock::new() })
+        let (path, names) = (source.path.clone(), Lexer::schema_names(&source.text));
+        Arc::new(SchemaFile { path, names, unparsed: Mutex::new(Some(source)), parsed: OnceLock::new() })
     }
 
     pub fn expect_a_schema(&self) -> Result<(), SchemaError> {
         if !self.names.is_empty() {
             return Ok(());
         }
-        let ParsedFile { source, syntax_errors, .. } = &**self.parsed();
-        let detail = syntax_errors.first().map(|error| format!(" (line {}: {})", error.line, error.message));
+        let detail =
+            self.parsed().syntax_errors.first().map(|error| format!(" (line {}: {})", error.line, error.message));
         let cause = format!("this file declares no EXPRESS schema{}", detail.unwrap_or_default());
-        Err(SchemaError::Unreadable { path: source.path.clone(), cause })
+        Err(SchemaError::Unreadable { path: self.path.clone(), cause })
     }
 
     pub fn sole_name(&self) -> Option<Name> {

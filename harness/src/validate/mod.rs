@@ -21,6 +21,16 @@ use crate::population::{Fault, Population};
 
 /// Checks an exchange file, plain or packed, against the schema that its `FILE_SCHEMA` names.
 ///
+/// If just one schema was added to `schemas`, by a file or a text of its own, that is used whatever the file names. If
+/// the file's schema is not there, what can be checked without it is, and the best verdict is inconclusive.
+///
+/// # Errors
+///
+/// If the file cannot be unpacked or passes a limit of the reader, or its schema has errors. A fault of the file, even
+/// of its syntax, is no error but a [`Finding`].
+///
+/// # Examples
+///
 /// ```
 /// use stepconform::{Conformance, Schemas, ValidateOptions, validate};
 ///
@@ -85,7 +95,22 @@ pub(crate) fn validate_reading(document: &Document, population: &Population, fau
     findings.conclude(None)
 }
 
-/// How to validate.
+/// How to validate. By default every rule is evaluated, and a forbidden form whose meaning is clear is a warning.
+///
+/// ```
+/// use stepconform::{Conformance, Schemas, ValidateOptions, validate};
+///
+/// let mut schemas = Schemas::bundled();
+/// schemas.add_text("pegs.exp", "SCHEMA pegs; ENTITY peg; END_ENTITY; END_SCHEMA;")?;
+/// // ISO 10303-21 writes keywords in capitals.
+/// let file = "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','','');
+///     FILE_SCHEMA(('PEGS')); ENDSEC; DATA; #1=peg(); ENDSEC; END-ISO-10303-21;";
+/// let verdict = |options| validate(file, &schemas, &options).map(|validation| validation.verdict);
+/// assert_eq!(verdict(ValidateOptions::default())?, Conformance::Conforming);
+/// assert_eq!(verdict(ValidateOptions::default().strict(true))?, Conformance::Nonconforming);
+/// assert_eq!(verdict(ValidateOptions::default().without_rules(true))?, Conformance::Inconclusive);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct ValidateOptions {
     strict: bool,
@@ -109,6 +134,7 @@ impl ValidateOptions {
     }
 
     /// Evaluates every rule as it is written, with no index and no shortcut. It is slow, and there to check the other way.
+    #[doc(hidden)]
     #[must_use]
     pub fn plain(self, plain: bool) -> Self {
         Self { mode: if plain { Mode::Plain } else { Mode::Planned }, ..self }
@@ -116,6 +142,14 @@ impl ValidateOptions {
 }
 
 /// Why a file could not be validated at all.
+///
+/// ```
+/// use stepconform::{Schemas, ValidateError, ValidateOptions, validate};
+///
+/// let start_of_gzip = [0x1f, 0x8b];
+/// let result = validate(start_of_gzip, &Schemas::bundled(), &ValidateOptions::default());
+/// assert!(matches!(result, Err(ValidateError::Unreadable(_))));
+/// ```
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ValidateError {

@@ -5,6 +5,22 @@ use std::fmt;
 use serde::Serialize;
 
 /// The result for one file.
+///
+/// ```
+/// use stepconform::{FindingKind, Schemas, ValidateOptions, validate};
+///
+/// let file = "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','','');
+///     FILE_SCHEMA(('PEGS')); ENDSEC; DATA;
+///     #1=PEG(#2);
+///     ENDSEC; END-ISO-10303-21;";
+/// let validation = validate(file, &Schemas::bundled(), &ValidateOptions::default())?;
+///
+/// // A reference to nothing is found even without the schema.
+/// let finding = &validation.findings[0];
+/// assert_eq!((finding.kind, finding.instance, finding.line), (FindingKind::Reference, Some(1), Some(3)));
+/// assert_eq!(validation.unevaluated.len(), 1);
+/// # Ok::<(), stepconform::ValidateError>(())
+/// ```
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Validation {

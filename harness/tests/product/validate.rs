@@ -98,6 +98,16 @@ fn one_schema_in_one_file_is_used_whatever_the_header_says() {
 }
 
 #[test]
+fn of_two_schemas_with_one_name_the_first_is_used_and_named() {
+    let folder = folder();
+    let run = || folder.run(&["validate", "bad.stp", "--schema", "schemas"]);
+    assert_eq!(run().expect_status(1).stderr, "");
+    folder.write("schemas/a.exp", PEGS.replace("> 0", ">= 0"));
+    let note = run().expect_status(0).stderr;
+    assert!(note.contains("a.exp") && note.contains("pegs.EXP"), "{note}");
+}
+
+#[test]
 fn the_environment_names_folders_and_a_broken_schema_stops_only_its_own_files() {
     let folder = folder();
     Finished::of(folder.command(&["validate", "bad.stp"]).env("STEPCONFORM_SCHEMAS", "schemas")).expect_status(1);
