@@ -103,6 +103,8 @@ fn why(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -> 
         ExpressionKind::Binary(BinaryOperator::In, name, types) if names_no_type(evaluator, name, types) => {
             vec!["the schema has no type of that name, which may be its own mistake".to_owned()]
         }
+        // The SELF before an attribute's bare name is not in the text.
+        ExpressionKind::Attribute { base, .. } if matches!(base.kind, ExpressionKind::SelfValue) => Vec::new(),
         _ => values(evaluator, expression.operands().into_iter(), depth),
     };
     if reasons.is_empty() { stated(evaluator) } else { format!("{}, as {}", stated(evaluator), reasons.join(" and ")) }

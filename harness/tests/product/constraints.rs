@@ -205,3 +205,9 @@ fn a_culprit_is_explained_by_the_part_of_the_rule_that_it_breaks() {
         RULE r FOR (a, b); WHERE wr1 : (SIZEOF(a) = 0) AND (SIZEOF(b) = 0); END_RULE;";
     assert_eq!(validated(express, "#1=B();").findings[0].message, "#1 (b) is in `b`, which must be empty");
 }
+
+#[test]
+fn an_attribute_that_is_false_needs_no_reason() {
+    let express = "ENTITY e; closed : BOOLEAN; WHERE wr1 : closed; END_ENTITY;";
+    assert_eq!(validated(express, "#1=E(.F.);").findings[0].message, "`closed` is FALSE");
+}

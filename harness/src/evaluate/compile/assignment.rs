@@ -50,7 +50,7 @@ impl Compiler<'_> {
     fn accumulation(&self, slot: usize, value: &Expression) -> Option<Code> {
         let (mut first, mut addends) = (value, Vec::new());
         while let ExpressionKind::Binary(BinaryOperator::Add, left, right) = &first.kind {
-            addends.push((self.operand(left), right));
+            addends.push((self.operands(left, right), right));
             first = left;
         }
         if addends.is_empty() || !matches!(first.kind, ExpressionKind::Variable(own) if own == slot) {
@@ -66,13 +66,13 @@ impl Compiler<'_> {
             return None;
         }
         let addends: Vec<_> =
-            addends.into_iter().rev().map(|(operand, addend)| (operand, self.value(addend))).collect();
+            addends.into_iter().rev().map(|(operands, addend)| (operands, self.value(addend))).collect();
         Some(Box::new(move |evaluator| {
             let mut sum = None;
-            for (operand, addend) in &addends {
+            for (operands, addend) in &addends {
                 let addend = addend(evaluator)?;
                 let left = sum.take().unwrap_or_else(|| std::mem::take(&mut evaluator.stack[evaluator.base + slot]));
-                sum = Some(evaluator.calculate(BinaryOperator::Add, left, *operand, addend)?);
+                sum = Some(evaluator.calculate(BinaryOperator::Add, left, *operands, addend)?);
             }
             Ok(sum.unwrap_or_default())
         }))

@@ -3,6 +3,7 @@
 mod assignment;
 mod coercion;
 mod conditions;
+mod operands;
 mod statements;
 mod values;
 

@@ -1,7 +1,7 @@
 //! Statements (clause 13).
 
 use super::{Action, Compiler, Flow};
-use crate::evaluate::operations::Operand;
+use crate::evaluate::operations::Operands;
 use crate::evaluate::{Evaluator, Exit, Halt, Outcome};
 use crate::express::{BinaryOperator, Expression, Logical, Procedure, Repeat, Statement, StatementKind};
 use crate::population::Value;
@@ -161,7 +161,7 @@ impl Counter {
             return Ok(false);
         }
         let following =
-            evaluator.calculate(BinaryOperator::Add, self.next.clone(), Operand::default(), self.step.clone())?;
+            evaluator.calculate(BinaryOperator::Add, self.next.clone(), Operands::default(), self.step.clone())?;
         evaluator.set_variable(self.variable, std::mem::replace(&mut self.next, following));
         Ok(true)
     }

@@ -1,8 +1,8 @@
 //! Expressions, for their values.
 
-use super::{Code, Compiler, TYPE_LEVEL_LIMIT, Test};
-use crate::evaluate::operations::{self, Operand};
-use crate::evaluate::{Equality, Evaluator, Halt, Outcome};
+use super::{Code, Compiler, Test};
+use crate::evaluate::operations;
+use crate::evaluate::{Evaluator, Halt, Outcome};
 use crate::express::{AggregateKind, AttributeId, BinaryOperator, Bound, Builtin, Expression, ExpressionKind, Logical};
 use crate::express::{EntityId, Name, Slot, Type, UnaryOperator};
 use crate::population::{Aggregate, Tag, Value};
@@ -64,11 +64,11 @@ impl Compiler<'_> {
                 Box::new(move |evaluator| Ok(operations::negate(&operand(evaluator)?)))
             }
             ExpressionKind::Binary(operator, left, right) if !is_logical(*operator) => {
-                let (operator, operand) = (*operator, self.operand(left));
+                let (operator, operands) = (*operator, self.operands(left, right));
                 let (left, right) = (self.value(left), self.value(right));
                 Box::new(move |evaluator| {
                     let (left, right) = (left(evaluator)?, right(evaluator)?);
-                    evaluator.calculate(operator, left, operand, right)
+                    evaluator.calculate(operator, left, operands, right)
                 })
             }
             ExpressionKind::Unary(UnaryOperator::Not, _)
@@ -96,14 +96,6 @@ impl Compiler<'_> {
                 Box::new(move |_| Err(Halt::Mistake(reason.clone())))
             }
         }
-    }
-
-    /// What the declaration of the left operand of `+`, `-` or `*` says of its members.
-    pub fn operand(&self, left: &Expression) -> Operand {
-        let outermost = self.schema.aggregate_type(&left.static_type);
-        let levels = std::iter::successors(outermost, |outer| self.schema.aggregate_type(&outer.element));
-        let equality = outermost.map(|it| Equality::of_members(self.schema, it)).unwrap_or_default();
-        Operand { declared_depth: levels.take(TYPE_LEVEL_LIMIT).count(), equality }
     }
 
     fn attribute(&self, base: &Expression, name: Name, declared: Option<AttributeId>) -> Code {

@@ -8,27 +8,41 @@ use crate::evaluate::{Evaluator, Halt, Outcome, VALUE_DEPTH_LIMIT};
 use crate::express::{AggregateKind, Logical};
 use crate::population::{Aggregate, Tag, Value};
 
-/// What is known of a left operand before it is evaluated.
+/// What is known of the operands of `+`, `-` or `*` before they are evaluated.
 #[derive(Clone, Copy, Default)]
-pub(in crate::evaluate) struct Operand {
-    /// 2 for a LIST OF LIST, to which a list is added as one element.
-    pub declared_depth: usize,
+pub(in crate::evaluate) struct Operands {
+    pub nesting: Nesting,
+    /// That of the left one's members.
     pub equality: Equality,
 }
 
-impl Operand {
+/// Whether one of two aggregates is meant as an element of the other.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::evaluate) enum Nesting {
+    Neither,
+    LeftIsElement,
+    RightIsElement,
+    /// The declarations do not tell, so the values do. The left is declared at least so deep: 2 for a LIST OF LIST.
+    Open(usize),
+}
+
+impl Default for Nesting {
+    fn default() -> Self {
+        Nesting::Open(0)
+    }
+}
+
+impl Operands {
     /// The elements that `right` contributes: its own, or itself.
     fn elements<'v>(self, left: &Aggregate, right: &'v Value) -> &'v [Value] {
-        let depth =
-            |outer| std::iter::successors(Some(outer), |it: &&Aggregate| it.items().first()?.as_aggregate()).count();
-        match right {
-            Value::Aggregate(right)
-                if right.items().is_empty() || depth(right) >= depth(left).max(self.declared_depth) =>
-            {
-                right.items()
-            }
-            element => std::slice::from_ref(element),
-        }
+        let depth = |outer: &Aggregate| {
+            std::iter::successors(Some(outer), |it: &&Aggregate| it.items().first()?.as_aggregate()).count()
+        };
+        let gives_members = |right: &&Aggregate| match self.nesting {
+            Nesting::Open(declared) => right.items().is_empty() || depth(right) >= depth(left).max(declared),
+            nesting => nesting != Nesting::RightIsElement,
+        };
+        right.as_aggregate().filter(gives_members).map_or(std::slice::from_ref(right), Aggregate::items)
     }
 }
 
@@ -61,25 +75,27 @@ impl Evaluator<'_> {
         Ok(aggregate.items_mut().get_mut(at))
     }
 
-    pub(super) fn union(&mut self, left: Value, operand: Operand, right: Value) -> Outcome {
+    pub(super) fn union(&mut self, left: Value, operands: Operands, right: Value) -> Outcome {
         let (mut result, addend) = match (left, right) {
-            (Value::Aggregate(left), right) => (left, right),
-            (element, Value::Aggregate(right)) if right.kind.is_unordered() => (right, element),
+            (Value::Aggregate(left), right) if operands.nesting != Nesting::LeftIsElement => (left, right),
+            (element, Value::Aggregate(right)) if right.kind.is_unordered() && element.as_aggregate().is_none() => {
+                (right, element)
+            }
             (element, right) => (Arc::new(Aggregate::new(AggregateKind::Any, vec![element])), right),
         };
-        let elements = operand.elements(&result, &addend);
+        let elements = operands.elements(&result, &addend);
         self.charge(elements.len())?;
         let aggregate = self.editable(&mut result)?;
         (aggregate.tag, aggregate.upper) = (Tag::NONE, None);
         if let (AggregateKind::Any, Value::Aggregate(right)) = (aggregate.kind, &addend) {
             aggregate.kind = right.kind;
             if right.kind == AggregateKind::Set {
-                self.remove_repeats(operand.equality, aggregate)?;
+                self.remove_repeats(operands.equality, aggregate)?;
             }
         }
         for element in elements {
             if aggregate.kind != AggregateKind::Set
-                || self.is_member(operand.equality, element, aggregate)? != Logical::True
+                || self.is_member(operands.equality, element, aggregate)? != Logical::True
             {
                 self.check_nesting(element)?;
                 aggregate.push(element.clone());
@@ -88,15 +104,15 @@ impl Evaluator<'_> {
         Ok(Value::Aggregate(result))
     }
 
-    pub(super) fn difference(&mut self, left: &Aggregate, operand: Operand, right: &Value) -> Outcome {
-        let matched = self.match_up(operand.equality, left.items(), operand.elements(left, right))?;
+    pub(super) fn difference(&mut self, left: &Aggregate, operands: Operands, right: &Value) -> Outcome {
+        let matched = self.match_up(operands.equality, left.items(), operands.elements(left, right))?;
         let kept = left.items().iter().zip(matched).filter(|(_, is_matched)| !is_matched);
         Ok(Value::aggregate(left.kind, kept.map(|(item, _)| item.clone()).collect()))
     }
 
-    pub(super) fn intersection(&mut self, left: &Aggregate, operand: Operand, right: &Aggregate) -> Outcome {
+    pub(super) fn intersection(&mut self, left: &Aggregate, operands: Operands, right: &Aggregate) -> Outcome {
         let is_set = left.kind == AggregateKind::Set || right.kind == AggregateKind::Set;
-        let matched = self.match_up(operand.equality, left.items(), right.items())?;
+        let matched = self.match_up(operands.equality, left.items(), right.items())?;
         let shared = left.items().iter().zip(matched).filter(|(_, is_matched)| *is_matched);
         let kind = if is_set { AggregateKind::Set } else { AggregateKind::Bag };
         Ok(Value::aggregate(kind, shared.map(|(item, _)| item.clone()).collect()))

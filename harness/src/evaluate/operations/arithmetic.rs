@@ -1,6 +1,6 @@
 //! The arithmetic operators (12.1), and the choice among the meanings of `+`, `-` and `*`.
 
-use super::Operand;
+use super::Operands;
 use crate::evaluate::{Evaluator, Outcome};
 use crate::express::BinaryOperator::{self, Add, Combine, Div, Divide, Mod, Multiply, Power, Subtract};
 use crate::population::{Tag, Value};
@@ -11,16 +11,16 @@ impl Evaluator<'_> {
         &mut self,
         operator: BinaryOperator,
         left: Value,
-        operand: Operand,
+        operands: Operands,
         right: Value,
     ) -> Outcome {
         Ok(match (operator, &left, &right) {
             (_, Value::Integer(left, _), Value::Integer(right, _)) => of_integers(operator, *left, *right),
             (_, Value::Indeterminate, _) | (_, _, Value::Indeterminate) => Value::Indeterminate,
             (Combine, ..) => self.combine(&left, &right)?,
-            (Add, Value::Aggregate(_), _) | (Add, _, Value::Aggregate(_)) => self.union(left, operand, right)?,
-            (Subtract, Value::Aggregate(left), _) => self.difference(left, operand, &right)?,
-            (Multiply, Value::Aggregate(left), Value::Aggregate(right)) => self.intersection(left, operand, right)?,
+            (Add, Value::Aggregate(_), _) | (Add, _, Value::Aggregate(_)) => self.union(left, operands, right)?,
+            (Subtract, Value::Aggregate(left), _) => self.difference(left, operands, &right)?,
+            (Multiply, Value::Aggregate(left), Value::Aggregate(right)) => self.intersection(left, operands, right)?,
             (Add, Value::String(left, _), Value::String(right, _)) => {
                 Value::String(self.concatenate(&[left, right])?, Tag::NONE)
             }

@@ -11,7 +11,7 @@ mod format;
 mod strings;
 mod type_names;
 
-pub(super) use aggregates::Operand;
+pub(super) use aggregates::{Nesting, Operands};
 pub(super) use arithmetic::negate;
 pub(crate) use comparison::Equality;
 pub(super) use comparison::instance_hash;

@@ -202,6 +202,24 @@ fn unions_differences_and_intersections() {
 }
 
 #[test]
+fn the_declared_types_tell_an_element_from_an_aggregate() {
+    let declarations = "
+        TYPE row = LIST OF INTEGER; END_TYPE; TYPE one = INTEGER; END_TYPE; TYPE any = SELECT (row, one); END_TYPE;
+        ENTITY subject; flat, none : row; grid : LIST OF row; rows, ones : LIST OF any; $RULES END_ENTITY;";
+    check(
+        declarations,
+        "#1=SUBJECT((1,2),(),((3)),(ROW((4,5))),(ONE(6)));",
+        "
+        flat + grid => [[1, 2], [3]]
+        grid + flat => [[3], [1, 2]]
+        grid + none => [[3], []]
+        rows + ones => [[4, 5], 6]
+        ones + rows[1] => [6, [4, 5]]
+    ",
+    );
+}
+
+#[test]
 fn aggregate_comparisons() {
     check(
         KINDS,
