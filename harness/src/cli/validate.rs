@@ -2,10 +2,8 @@
 
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 use walkdir::{DirEntry, WalkDir};
@@ -13,6 +11,7 @@ use walkdir::{DirEntry, WalkDir};
 use super::arguments::{Format, SchemaArguments};
 use super::findings;
 use super::output::{self, Stdout};
+use super::spinner::spinner;
 use super::status::{Outcome, Status};
 use crate::express::{Name, Schema, Schemas};
 use crate::part21;
@@ -135,21 +134,11 @@ fn validate_file(
         note_other_editions(schemas, selection.schema.name);
         warn_of_mistakes(&selection.schema);
     }
-    let _spinner = spinner(document.len())?;
+    let _spinner = spinner(format!("checking {} instances", document.len()));
     let (validation, population) = validate_selected(&document, &selection, options);
     // Freeing a large file takes a while, and nothing need wait for it.
     rayon::spawn(move || drop((population, document)));
     Ok(validation)
-}
-
-/// Shown on a terminal until it is dropped.
-fn spinner(instances: usize) -> Outcome<ProgressBar> {
-    let style = ProgressStyle::with_template("{spinner} {elapsed_precise} checking {human_len} instances")?;
-    let bar = ProgressBar::new(instances as u64).with_style(style).with_finish(ProgressFinish::AndClear);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(100));
-    }
-    Ok(bar)
 }
 
 /// A file, or standard input for `-`.
