@@ -5,7 +5,7 @@ use std::sync::Arc;
 use arbitrary::Unstructured;
 
 use super::dice::Dice;
-use super::seek::is_engaged;
+use super::engaged::is_engaged;
 use super::survey::Survey;
 use super::{GenerateError, Mix};
 use crate::express::Schema;

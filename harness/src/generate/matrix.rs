@@ -6,7 +6,7 @@ use super::goal::{ATTEMPTS, Goal};
 use super::mutants::{explicit_attributes, parameter};
 use super::repair::Effort;
 use super::survey::{Survey, stored_slot};
-use super::workshop::{Aspect, Workshop};
+use super::workshop::Workshop;
 use super::{GenerateError, Generated, Mix, Run};
 use crate::express::{AttributeId, DefinedTypeId, Domain, EntityId, LayoutId, NamedType, Schema, Select, Type};
 use crate::part21::draft;
@@ -99,8 +99,7 @@ impl Run<'_> {
         outsider: EntityId,
     ) -> Option<draft::Draft> {
         let mut shop = Workshop::around(population, &mut self.dice, Mix::lean());
-        let id = shop.create(outsider_layout(self.schema, outsider), None, 0)?;
-        shop.firmly(|shop| [Aspect::Alive, Aspect::Leaf(outsider)].map(|aspect| shop.hold(id, aspect)));
+        let id = shop.create_firmly(outsider_layout(self.schema, outsider))?;
         shop.settle(Effort::FULL, None, &|_| false).filter(|it| it.unmended.is_empty())?;
         let (population, moved) = shop.finished_with_ids();
         let (mut draft, slot) = (population.to_draft(), stored_slot(self.schema, population[owner].layout, attribute)?);

@@ -5,6 +5,8 @@
 //! small ones that show one thing. A `file` is validated from its text before it is handed out.
 
 mod dice;
+mod engaged;
+mod error;
 mod examples;
 mod file;
 mod goal;
@@ -14,6 +16,7 @@ mod matrix;
 mod mix;
 mod mutants;
 mod repair;
+mod run;
 mod seek;
 pub(crate) mod shrink;
 mod survey;
@@ -26,7 +29,8 @@ use std::sync::Arc;
 use arbitrary::{Arbitrary, Unstructured};
 
 pub(crate) use dice::{seed_bytes, seeds};
-pub(crate) use examples::{forbidden_example, quick_example};
+pub use error::GenerateError;
+pub(crate) use examples::{example, forbidden_example, quick_example};
 pub use file::Generated;
 pub(crate) use goal::Goal;
 pub(crate) use grow::complete;
@@ -36,12 +40,10 @@ pub(crate) use mutants::{constraint_names, explicit_attributes};
 
 use crate::express::{EntityId, Schema, SchemaError, Schemas};
 use crate::mapping::Mapping;
-use crate::part21::draft::Draft;
-use crate::population::Population;
-use crate::validate::{Constraint, FindingKind};
+use crate::validate::FindingKind;
 use dice::Dice;
-use goal::{Reached, Search};
-use repair::FaultKey;
+use error::unknown_name;
+use run::Run;
 use survey::Survey;
 
 /// The size of a random population, unless another is asked for.
@@ -74,21 +76,6 @@ pub struct Generator {
     size: Option<usize>,
     mix: Option<Mix>,
     companion: Option<EntityId>,
-}
-
-/// Why no file was made.
-#[derive(Clone, Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum GenerateError {
-    /// The schema has no entity or constraint of this name.
-    #[error("{0}")]
-    UnknownName(String),
-    /// The schema rules out what was asked for.
-    #[error("{0}")]
-    Impossible(String),
-    /// The search gave up. Other bytes may succeed.
-    #[error("{0}")]
-    NotFound(String),
 }
 
 impl Generator {
@@ -195,90 +182,4 @@ impl Generator {
         let mix = self.mix.unwrap_or_else(|| Mix::arbitrary(choices).unwrap_or_else(|_| Mix::plain()));
         Run { schema: &self.schema, size: self.size, companion: self.companion, mix, dice: Dice::new(choices) }
     }
-}
-
-/// A small, readable file that meets a goal, the same on every call. The instance that the goal is about has its
-/// optional values, and several members in each aggregate, as far as the rules allow.
-pub(crate) fn example(schema: &Arc<Schema>, goal: Goal) -> Result<Generated, GenerateError> {
-    let mut run = Run { schema, size: None, companion: None, mix: Mix::plain(), dice: Dice::seeded(0) };
-    match goal {
-        Goal::Broken(constraint) => run.witnessed_mutant(constraint),
-        _ => run.meet(goal, goal::ATTEMPTS),
-    }
-}
-
-/// The making of one file.
-struct Run<'g> {
-    schema: &'g Arc<Schema>,
-    size: Option<usize>,
-    /// An entity of which a mutant also has an instance.
-    companion: Option<EntityId>,
-    mix: Mix,
-    dice: Dice,
-}
-
-impl Run<'_> {
-    fn meet(&mut self, goal: Goal, attempts: usize) -> Result<Generated, GenerateError> {
-        let reached = self.search(goal, attempts)?;
-        self.deliver(&reached)
-    }
-
-    fn search(&mut self, goal: Goal, attempts: usize) -> Result<Reached, GenerateError> {
-        Search { schema: self.schema, goal, mix: self.mix, attempts }.run(&mut self.dice)
-    }
-
-    fn deliver(&mut self, reached: &Reached) -> Result<Generated, GenerateError> {
-        let draft = self.padded(reached)?.to_draft();
-        let names = file::sorted_names(reached.faults.iter().map(|&(it, _)| file::finding_name(self.schema, it)));
-        self.write(draft)?.expecting(&names)
-    }
-
-    fn padded(&mut self, reached: &Reached) -> Result<Population, GenerateError> {
-        self.surrounded(&reached.population, &reached.faults, self.size.unwrap_or(0))
-    }
-
-    /// A population with the companion, if there is one, and with more instances up to `size`.
-    fn surrounded(&mut self, core: &Population, faults: &[FaultKey], size: usize) -> Result<Population, GenerateError> {
-        let Some(entity) = self.companion else { return grow::extend(core, faults, &mut self.dice, self.mix, size) };
-        let companion = self.search(Goal::Entity(entity), goal::ATTEMPTS)?.population;
-        let both =
-            grow::join(core, faults, &companion, &mut self.dice).filter(|it| !it.instances_of(entity).is_empty());
-        grow::extend(
-            &both.ok_or_else(|| GenerateError::blocked(self.schema, None))?,
-            faults,
-            &mut self.dice,
-            self.mix,
-            size,
-        )
-    }
-
-    fn write(&mut self, draft: Draft) -> Result<Generated, GenerateError> {
-        Generated::written(self.schema, draft, &mut self.dice, self.mix)
-    }
-}
-
-impl GenerateError {
-    fn blocked(schema: &Schema, obstacle: Option<&repair::Fault>) -> Self {
-        GenerateError::NotFound(match obstacle {
-            None => "no population was found".to_owned(),
-            Some(fault) if fault.subject.constraint == Constraint::Dependence => {
-                "no population was found in which a USEd entity leads to each instance".to_owned()
-            }
-            Some(fault) => {
-                let verb = if fault.is_unevaluated { "can be evaluated for" } else { "keeps" };
-                format!("no population was found that {verb} {}", file::finding_name(schema, fault.subject.constraint))
-            }
-        })
-    }
-}
-
-fn unknown_name<'a>(
-    schema: &Schema,
-    what: &str,
-    name: &str,
-    known: impl IntoIterator<Item = &'a str>,
-) -> GenerateError {
-    let nearest = crate::text::nearest(&name.to_ascii_lowercase(), known);
-    let hint = nearest.map(|it| format!("; did you mean {it}?")).unwrap_or_default();
-    GenerateError::UnknownName(format!("{} has no {what} `{name}`{hint}", schema.name))
 }

@@ -15,7 +15,7 @@ const VARIATIONS: usize = 3;
 const EDITS_PER_INSTANCE: usize = 3;
 /// How many instances a repair may add, beyond as many as it starts with.
 const ADDITION_LIMIT: usize = 160;
-/// A repair that overshoots its size by this many instances is abandoned: taking them out one by one is quadratic.
+/// A repair that overshoots its size by this many instances is abandoned, since it would only take them out again.
 const RUNAWAY_SIZE: usize = 1_000;
 
 /// How long a repair goes on.

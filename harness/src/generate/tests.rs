@@ -4,7 +4,8 @@ use arbitrary::Unstructured;
 
 use super::*;
 use crate::express::NamedType;
-use crate::validate::{ValidateOptions, constraints, validate_population};
+use crate::population::Population;
+use crate::validate::{Constraint, ValidateOptions, constraints, validate_population};
 
 /// Each rule needs another kind of repair, and none holds by luck.
 const WORKSHOP: &str = "

@@ -4,7 +4,7 @@ use super::text;
 use crate::express::LayoutId;
 use crate::generate::repair::Effort;
 use crate::generate::survey::Survey;
-use crate::generate::workshop::{Aspect, Workshop};
+use crate::generate::workshop::Workshop;
 use crate::generate::{GenerateError, Generated, Mix, Run};
 use crate::part21::draft::{Draft, Value};
 use crate::population::Population;
@@ -44,11 +44,7 @@ impl Run<'_> {
             return Some(draft);
         };
         let mut shop = Workshop::around(population, &mut self.dice, Mix { sharing: 128, ..Mix::lean() });
-        let id = shop.create(layout, None, 0)?;
-        shop.firmly(|shop| {
-            shop.hold(id, Aspect::Alive);
-            shop.schema[layout].leaves.iter().for_each(|&leaf| shop.hold(id, Aspect::Leaf(leaf)));
-        });
+        let id = shop.create_firmly(layout)?;
         let settled = shop.settle(Effort::BRIEF, None, &|fault| fault.key() == (Constraint::Dependence, Some(id)))?;
         settled.unmended.is_empty().then(|| shop.finished().to_draft())
     }

@@ -38,8 +38,10 @@ impl<'a> Seeker<'a> {
         // Others rely on a shared instance as it is, so a copy is changed where that is possible.
         let is_stored = matches!(layout.access(name, declared), Some(Access::Slot(_)));
         let is_shared = owner.as_instance().is_some_and(|id| self.shop.population.uses(id).len() > 1);
-        let is_held =
-            owner.as_instance().is_some_and(|id| id.index() < self.shop.given || !self.shop.holds(id).is_empty());
+        // A copy for the only user would undo the hold, and two rules would take the value from each other for ever.
+        let is_held = owner
+            .as_instance()
+            .is_some_and(|id| id.index() < self.shop.given || (is_shared && !self.shop.holds(id).is_empty()));
         let copies = if edit.is_some() { is_shared && self.choice(base.key(), 2) == 0 } else { is_held };
         let copy = (is_stored && copies && !self.is_new(&owner)).then(|| self.seek(base, &Demand::Unshared));
         copy.flatten().or(edit).or_else(|| matches!(demand, Demand::Exists(false)).then(|| self.seek(base, demand))?)

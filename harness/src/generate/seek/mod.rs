@@ -14,7 +14,7 @@ mod stored;
 mod subject;
 mod users;
 
-pub(super) use subject::{Subject, is_engaged};
+pub(super) use subject::Subject;
 
 use super::dice::scramble;
 use super::workshop::{Aspect, Edit, Episode, Workshop};

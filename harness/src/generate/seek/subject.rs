@@ -6,14 +6,13 @@ use super::frame::{Frame, Origin, Term};
 use super::functions::Trace;
 use super::logic::position_in;
 use super::{Demand, Seeker};
-use crate::evaluate::Evaluator;
+
 use crate::express::{
-    Access, AggregateKind, AlgorithmId, AlgorithmKind, AttributeId, AttributeKind, BinaryOperator, Bound, EntityId,
-    Expression, ExpressionKind, Logical,
+    Access, AggregateKind, AlgorithmId, AttributeId, AttributeKind, BinaryOperator, Bound, EntityId, Logical,
 };
 use crate::generate::survey::inverse_bounds;
 use crate::generate::workshop::{Edit, Place, is_same};
-use crate::population::{InstanceId, Population, Value};
+use crate::population::{InstanceId, Value};
 use crate::validate::{Constraint, Culprits, culprits};
 
 /// A constraint, with what it is to be kept or broken for.
@@ -228,39 +227,4 @@ impl<'a> Seeker<'a> {
         }
         None
     }
-}
-
-/// Whether a population gives a constraint something to judge: an instance or a value that it applies to and, for a
-/// global rule of the form "none with A AND B", an instance with A.
-pub(in crate::generate) fn is_engaged(population: &Population, constraint: Constraint) -> bool {
-    let (schema, mut evaluator) = (&*population.schema, Evaluator::hasty(population));
-    let count = |entity: EntityId| population.instances_of(entity).len();
-    match constraint {
-        Constraint::Dependence => false,
-        Constraint::EntityWhere(entity, _) => count(entity) > 0,
-        Constraint::Unique(entity, _) => count(entity) > 1,
-        Constraint::Inverse(attribute) | Constraint::Attribute(attribute) => count(schema[attribute].owner) > 0,
-        Constraint::TypeWhere(defined_type, _) => population.ids().any(|id| {
-            let is_one = &mut |value: &Value| evaluator.has_defined_type(value, defined_type);
-            (0..population[id].values.len()).any(|slot| Place::new(id, slot).find(population, is_one).is_some())
-        }),
-        Constraint::Rule(id, at) => {
-            let rule = &schema[id];
-            let AlgorithmKind::Rule { entities } = &rule.kind else { return false };
-            let form = culprits(&rule.where_rules[at].formula.expression, rule);
-            let Some(Culprits::Query { variable, source, condition, wanted: true }) = form else {
-                return entities.iter().any(|&entity| count(entity) > 0);
-            };
-            let members = evaluator.enter_rule(id).and_then(|()| evaluator.value(source)).unwrap_or_default();
-            members.as_aggregate().into_iter().flat_map(|it| it.items()).any(|member| {
-                evaluator.set_variable(variable, member.clone());
-                premise(condition).is_none_or(|it| evaluator.value(it).is_ok_and(|it| it.truth() == Logical::True))
-            })
-        }
-    }
-}
-
-fn premise(condition: &Expression) -> Option<&Expression> {
-    matches!(condition.kind, ExpressionKind::Binary(BinaryOperator::And, ..))
-        .then(|| condition.chain(BinaryOperator::And)[0])
 }

@@ -1,13 +1,9 @@
-//! Creating, retyping and discarding instances.
+//! Creating and retyping instances.
 
-use super::place::members_mut;
-use super::{Aspect, Episode, GOAL, Note, Place, Site, Wish, Workshop};
+use super::{Aspect, Episode, GROWTH_LIMIT, Site, Wish, Workshop};
 use crate::express::{AttributeId, Layout, LayoutId, Schema, Slot, Type};
 use crate::generate::survey::{holds, stored_slot};
-use crate::population::{Instance, InstanceId, Population, Use, Value};
-
-/// How many instances one request may make, so that a schema whose least instance is huge ends in a refusal.
-const GROWTH_LIMIT: usize = 2_000;
+use crate::population::{Instance, InstanceId, Use, Value};
 
 impl<'a> Workshop<'a> {
     /// An instance that stays whether or not anything refers to it. One attribute may have a wish.
@@ -32,6 +28,14 @@ impl<'a> Workshop<'a> {
             })?;
             Some(id)
         })
+    }
+
+    /// An instance of just this layout, which no repair may retype or take out.
+    pub fn create_firmly(&mut self, layout: LayoutId) -> Option<InstanceId> {
+        let (id, schema) = (self.create(layout, None, 0)?, self.schema);
+        let leaves = schema[layout].leaves.iter().map(|&leaf| Aspect::Leaf(leaf));
+        self.firmly(|shop| leaves.chain([Aspect::Alive]).for_each(|aspect| shop.hold(id, aspect)));
+        Some(id)
     }
 
     pub(super) fn create_support(&mut self, layout: LayoutId, depth: usize) -> Option<InstanceId> {
@@ -127,115 +131,6 @@ impl<'a> Workshop<'a> {
         site.admits(self.schema, &self.schema[layout]).then_some(())?;
         self.attempt(|shop| shop.retype(id, layout, depth)).map(|()| value.clone())
     }
-
-    /// Takes an instance out. One that cannot do without it goes too or, with `replaces`, gets a new value.
-    pub fn discard(&mut self, id: InstanceId, replaces: bool) -> Option<()> {
-        self.attempt(|shop| {
-            let (mut pending, size_limit) = (vec![id], shop.population.len() + GROWTH_LIMIT);
-            while let Some(id) = pending.pop() {
-                // A replacement may need what goes next, and be replaced in turn without end.
-                if shop.is_held(id, Aspect::Alive, GOAL) || shop.population.len() > size_limit {
-                    return None;
-                }
-                let uses = shop.population.uses(id).to_vec();
-                shop.clear(id);
-                for it in uses {
-                    let Some(slot) = shop.population.layout(it.user).slot_of(it.attribute) else { continue };
-                    let is_target = &mut |value: &Value| value.as_instance() == Some(id);
-                    let Some(place) = Place::new(it.user, slot).find(&shop.population, is_target) else { continue };
-                    if shop.detach(&place, replaces).is_none() {
-                        pending.push(it.user);
-                    }
-                }
-            }
-            Some(())
-        })
-    }
-
-    fn detach(&mut self, place: &Place, replaces: bool) -> Option<()> {
-        let is_goal = |shop: &Self, aspect| shop.is_held(place.instance, aspect, GOAL);
-        if is_goal(self, place.aspect()) {
-            return None;
-        }
-        if let Some((parent, position)) = place.parent().filter(|_| !is_goal(self, Aspect::NoFewer(place.slot))) {
-            let aggregate = parent.value(&self.population)?;
-            let least = self.site(&parent)?.of_value(self.schema, aggregate).sizes(self.schema).0;
-            if aggregate.as_aggregate()?.items().len() > least {
-                members_mut(self.value_mut(&parent)?)?.remove(position);
-                return Some(());
-            }
-        }
-        let site = self.site(place)?;
-        let value = match site.is_optional && !is_goal(self, Aspect::Present(place.slot)) {
-            true => Value::Indeterminate,
-            false if replaces || is_goal(self, Aspect::Alive) => self.remake(place, Wish::New)?,
-            false => return None,
-        };
-        *self.value_mut(place)? = value;
-        Some(())
-    }
-
-    fn clear(&mut self, id: InstanceId) {
-        *self.instance_mut(id) = Instance::new(0, self.nothing, Vec::new());
-        self.notes[id.index()] = Note::default();
-    }
-
-    /// Discards the instances that were made for a value which has since changed.
-    pub fn sweep(&mut self) {
-        let mut use_counts: Vec<_> = self.population.ids().map(|id| self.population.uses(id).len()).collect();
-        let mut pending: Vec<_> = self.population.ids().filter(|id| use_counts[id.index()] == 0).collect();
-        while let Some(id) = pending.pop() {
-            if self.notes[id.index()].is_support && !self.is_held(id, Aspect::Alive, 0) {
-                for value in &self.population[id].values {
-                    value.for_each_instance(&mut |target| {
-                        use_counts[target.index()] -= 1;
-                        pending.extend((use_counts[target.index()] == 0).then_some(target));
-                    });
-                }
-                self.clear(id);
-            }
-        }
-    }
-
-    /// The instances that are left. Given ones keep their ids and names. The others are named after all that they
-    /// refer to, as people write files.
-    pub fn finished(&self) -> Population {
-        self.finished_with_ids().0
-    }
-
-    /// Also gives the id that each instance has there.
-    pub fn finished_with_ids(&self) -> (Population, Vec<InstanceId>) {
-        let mut order: Vec<_> = self.population.ids().take(self.given).collect();
-        let mut is_placed: Vec<_> =
-            self.population.ids().map(|id| id.index() < self.given || !self.is_alive(id)).collect();
-        let mut pending: Vec<_> = self.population.ids().map(|id| (id, false)).collect();
-        pending.reverse();
-        while let Some((id, is_ready)) = pending.pop() {
-            if is_ready {
-                order.push(id);
-            } else if !std::mem::replace(&mut is_placed[id.index()], true) {
-                pending.push((id, true));
-                let first = pending.len();
-                self.population[id]
-                    .values
-                    .iter()
-                    .for_each(|it| it.for_each_instance(&mut |it| pending.push((it, false))));
-                pending[first..].reverse();
-            }
-        }
-        let mut positions = vec![InstanceId::new(0); self.population.len()];
-        order.iter().enumerate().for_each(|(position, id)| positions[id.index()] = InstanceId::new(position));
-        let last_given = self.population.instances()[..self.given].iter().map(|it| it.name).max().unwrap_or(0);
-        let instances = order.iter().enumerate().map(|(position, &id)| {
-            let mut instance = self.population[id].clone();
-            if let Some(earlier) = position.checked_sub(self.given) {
-                instance.name = last_given.saturating_add(earlier as u64 + 1);
-                instance.values.iter_mut().for_each(|value| redirect(value, &|id| positions[id.index()]));
-            }
-            instance
-        });
-        (Population::new(self.population.schema.clone(), instances.collect()), positions)
-    }
 }
 
 /// An entity of many plain reals, such as exponents. Rules equate these, mostly with zeros, and each costs an edit.
@@ -243,14 +138,6 @@ fn is_vector(schema: &Schema, layout: &Layout) -> bool {
     const LEAST_SIZE: usize = 5;
     let is_real = |slot: &Slot| slot.declarations.iter().all(|&it| matches!(schema[it].value_type, Type::Real));
     layout.slots.len() >= LEAST_SIZE && layout.slots.iter().all(is_real)
-}
-
-/// Changes every reference in a value.
-pub(in crate::generate) fn redirect(value: &mut Value, to: &impl Fn(InstanceId) -> InstanceId) {
-    match value {
-        Value::Instance(id) => *id = to(*id),
-        _ => members_mut(value).into_iter().flatten().for_each(|member| redirect(member, to)),
-    }
 }
 
 impl Aspect {

@@ -1,6 +1,8 @@
 //! A population under construction. Every value that it makes has its type, and every change can be undone.
 
+mod discard;
 mod edit;
+mod finish;
 mod instances;
 mod place;
 mod references;
@@ -10,7 +12,7 @@ mod values;
 use std::sync::Arc;
 
 pub(super) use edit::Edit;
-pub(super) use instances::redirect;
+pub(super) use finish::redirect;
 pub(super) use place::{Place, Site};
 pub(super) use values::{Wish, is_same};
 
@@ -19,6 +21,9 @@ use super::dice::Dice;
 use super::survey::Survey;
 use crate::express::{EntityId, LayoutId, Schema};
 use crate::population::{Instance, InstanceId, Population};
+
+/// How many instances one request may make, so that a schema whose least instance is huge ends in a refusal.
+const GROWTH_LIMIT: usize = 2_000;
 
 pub(super) struct Workshop<'a> {
     pub schema: &'a Schema,

@@ -1,0 +1,42 @@
+//! Whether a constraint is kept with something to judge, or only for want of instances.
+
+use super::workshop::Place;
+use crate::evaluate::Evaluator;
+use crate::express::{AlgorithmKind, BinaryOperator, EntityId, Expression, ExpressionKind, Logical};
+use crate::population::{Population, Value};
+use crate::validate::{Constraint, Culprits, culprits};
+
+/// Whether a population gives a constraint something to judge: an instance or a value that it applies to and, for a
+/// global rule of the form "none with A AND B", an instance with A.
+pub(super) fn is_engaged(population: &Population, constraint: Constraint) -> bool {
+    let (schema, mut evaluator) = (&*population.schema, Evaluator::hasty(population));
+    let count = |entity: EntityId| population.instances_of(entity).len();
+    match constraint {
+        Constraint::Dependence => false,
+        Constraint::EntityWhere(entity, _) => count(entity) > 0,
+        Constraint::Unique(entity, _) => count(entity) > 1,
+        Constraint::Inverse(attribute) | Constraint::Attribute(attribute) => count(schema[attribute].owner) > 0,
+        Constraint::TypeWhere(defined_type, _) => population.ids().any(|id| {
+            let is_one = &mut |value: &Value| evaluator.has_defined_type(value, defined_type);
+            (0..population[id].values.len()).any(|slot| Place::new(id, slot).find(population, is_one).is_some())
+        }),
+        Constraint::Rule(id, at) => {
+            let rule = &schema[id];
+            let AlgorithmKind::Rule { entities } = &rule.kind else { return false };
+            let form = culprits(&rule.where_rules[at].formula.expression, rule);
+            let Some(Culprits::Query { variable, source, condition, wanted: true }) = form else {
+                return entities.iter().any(|&entity| count(entity) > 0);
+            };
+            let members = evaluator.enter_rule(id).and_then(|()| evaluator.value(source)).unwrap_or_default();
+            members.as_aggregate().into_iter().flat_map(|it| it.items()).any(|member| {
+                evaluator.set_variable(variable, member.clone());
+                premise(condition).is_none_or(|it| evaluator.value(it).is_ok_and(|it| it.truth() == Logical::True))
+            })
+        }
+    }
+}
+
+fn premise(condition: &Expression) -> Option<&Expression> {
+    matches!(condition.kind, ExpressionKind::Binary(BinaryOperator::And, ..))
+        .then(|| condition.chain(BinaryOperator::And)[0])
+}
