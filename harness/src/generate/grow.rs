@@ -18,6 +18,8 @@ const PART_SIZE: usize = 240;
 const FAILURE_LIMIT: usize = 8;
 /// How far above the cheapest the shapes of an ordinary reference may cost.
 const LATITUDE: u32 = 4;
+/// A module imports far more than it declares, so one instance in this many is drawn from its own entities alone.
+const LOCAL_ONE_IN: usize = 6;
 const COMPLETION_ATTEMPTS: u64 = 3;
 /// What a schema demands around given instances is a few plain ones. A longer search only piles up odd ones.
 const COMPLETION: Effort = Effort { rounds: 6, tries: 2, steps: 10, ..Effort::FULL };
@@ -112,6 +114,8 @@ impl Growth<'_> {
         }
         self.serial = shop.serial;
         match count {
+            // A global rule may be broken by there being no instance at all.
+            0 if !self.kept.is_empty() => Ok(shop.finished()),
             0 if shop.survey.independent.is_empty() => {
                 Err(GenerateError::Impossible(format!("{} has no entity that can be instantiated", shop.schema.name)))
             }
@@ -166,7 +170,10 @@ impl Workshop<'_> {
             }
             if self.dice.chance(self.mix.rules / 2) {
                 self.provoke_rule();
-            } else if let Some(&shape) = self.dice.pick(&self.survey.independent) {
+                continue;
+            }
+            let is_local = !self.survey.local.is_empty() && self.dice.one_in(LOCAL_ONE_IN);
+            if let Some(&shape) = self.dice.pick(if is_local { &self.survey.local } else { &self.survey.independent }) {
                 let layout = self.varied(shape, 0, |_| true);
                 self.create(layout, None, 0);
             }

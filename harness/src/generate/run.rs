@@ -37,7 +37,7 @@ impl Run<'_> {
     }
 
     pub fn padded(&mut self, reached: &Reached) -> Result<Population, GenerateError> {
-        self.surrounded(&reached.population, &reached.faults, self.size.unwrap_or(0))
+        self.surrounded(&reached.population, &reached.faults, self.size.unwrap_or(1))
     }
 
     /// A population with the companion, if there is one, and with more instances up to `size`.

@@ -90,6 +90,11 @@ impl Workshop<'_> {
         let own = self.survey.own_shape(entity).filter(&suits);
         let shapes = self.survey.shapes_of(self.schema, entity);
         match own {
+            // The rules of the partner that the schema demands may contradict the entity's own.
+            Some(own) if attempt < OWN_ATTEMPTS && attempt > 1 && self.schema[own.layout].leaves.len() > 1 => {
+                let others: Vec<_> = Shape::own(self.schema, entity).filter(&suits).collect();
+                self.dice.pick(&others).copied()
+            }
             Some(own) if attempt < OWN_ATTEMPTS => Some(own),
             None if attempt < ATTEMPTS / 3 => self.choose(shapes, usize::MAX, suits),
             _ => self.dice.rotation(shapes).copied().find(suits),

@@ -9,7 +9,7 @@ use crate::evaluate::TypeName;
 use crate::express::BinaryOperator::{self, *};
 use crate::express::{Builtin, EntityId, Expression, ExpressionKind, Logical};
 use crate::generate::workshop::{Edit, is_same};
-use crate::population::Value;
+use crate::population::{Aggregate, Value};
 
 /// How many members of an aggregate it tries to change.
 const TRIED_MEMBERS: usize = 3;
@@ -103,12 +103,13 @@ impl<'a> Seeker<'a> {
         })
     }
 
-    pub(super) fn index(&mut self, base: &Term<'a>, index: &Term<'a>, demand: &Demand<'_>) -> Option<Edit> {
-        let aggregate = match self.value(base) {
-            Value::Aggregate(aggregate) => aggregate,
-            Value::Indeterminate => return self.seek(base, &Demand::Exists(true)),
-            _ => return self.seek(base, &Demand::Change),
-        };
+    pub(super) fn index(
+        &mut self,
+        base: &Term<'a>,
+        aggregate: &Aggregate,
+        index: &Term<'a>,
+        demand: &Demand<'_>,
+    ) -> Option<Edit> {
         let position = usize::try_from(self.value(index).as_integer()?.checked_sub(aggregate.first_index())?).ok()?;
         match position < aggregate.items().len() {
             true => self.seek(base, &Demand::At(position, demand)),

@@ -1,4 +1,4 @@
-//! Demands on numbers and on the lengths of strings.
+//! Demands on numbers.
 
 use super::frame::Term;
 use super::logic::mirrored;
@@ -6,9 +6,6 @@ use super::{Demand, Seeker};
 use crate::express::BinaryOperator::{self, *};
 use crate::express::{Builtin, Logical};
 use crate::generate::workshop::Edit;
-use crate::population::{Tag, Value};
-
-const LENGTH_LIMIT: i64 = 10_000;
 
 impl<'a> Seeker<'a> {
     /// Solves for one operand, with the other as it is.
@@ -22,26 +19,59 @@ impl<'a> Seeker<'a> {
         if let Some(missing) = values.iter().position(|it| !it.exists()) {
             return self.seek(&operands[missing], &Demand::Exists(true));
         }
-        let (Demand::Compare(relation, wanted), Some(_)) = (demand, values[0].as_number()) else {
+        let (&Demand::Compare(relation, ref wanted), Some(left), Some(right)) =
+            (demand, values[0].as_number(), values[1].as_number())
+        else {
             return self.wandering(2).find_map(|at| self.seek(&operands[at], &Demand::Change));
         };
-        self.order(operands[0].key(), 2).find_map(|at| {
-            let (wanted, other) = (wanted.as_number()?, values[1 - at].as_number()?);
-            let (bound, is_reversed) = match (operator, at) {
-                (Add, _) => (wanted - other, false),
-                (Subtract, 0) => (wanted + other, false),
-                (Subtract, _) => (other - wanted, true),
-                (Multiply, _) => (wanted / other, other < 0.0),
-                (_, 0) => (wanted * other, other < 0.0),
-                _ => (other / wanted, other > 0.0),
-            };
-            if operator == Multiply && *relation == Equal && bound * other != wanted {
-                // No factor gives the product exactly until the other is simpler.
-                return self.seek(&operands[1 - at], &Demand::Compare(Equal, 1.0.into()));
-            }
-            let relation = if is_reversed { mirrored(*relation) } else { *relation };
-            bound.is_finite().then(|| self.seek(&operands[at], &Demand::Compare(relation, (bound + 0.0).into())))?
+        let (wanted, found) = (wanted.as_number()?, [left, right]);
+        let solved = self.order(operands[0].key(), 2).find_map(|at| {
+            let (at, relation, bound) = solution(operator, found, at, relation, wanted)?;
+            self.compare_number(&operands[at], relation, bound)
+        });
+        // Where no one term can make up a sum, as with squares, the terms give way one after another.
+        solved.or_else(|| {
+            let mut terms = self.order(operands[0].key(), 2).filter(|&at| operator == Add && found[at] != 0.0);
+            terms.find_map(|at| self.compare_number(&operands[at], Equal, 0.0))
         })
+    }
+
+    /// A function of one number, turned round on a range where it only rises or only falls.
+    pub(super) fn inverse(&mut self, builtin: Builtin, argument: &Term<'a>, demand: &Demand<'_>) -> Option<Edit> {
+        let &Demand::Compare(relation, ref wanted) = demand else { return self.seek(argument, &Demand::Change) };
+        let wanted = wanted.as_number()?;
+        // A function that comes back cannot be passed by going further, so it is sent to its end.
+        let extreme = match relation {
+            Greater | GreaterEqual => 1.0,
+            Less | LessEqual => -1.0,
+            _ => wanted,
+        };
+        let exact = if matches!(relation, NotEqual | InstanceNotEqual) { relation } else { Equal };
+        let (relation, bound) = match builtin {
+            Builtin::Sqrt if wanted >= 0.0 => (relation, wanted * wanted),
+            Builtin::Exp => (relation, wanted.ln()),
+            Builtin::Log => (relation, wanted.exp()),
+            Builtin::Log2 => (relation, wanted.exp2()),
+            Builtin::Log10 => (relation, 10f64.powf(wanted)),
+            Builtin::Tan => (relation, wanted.atan()),
+            Builtin::Sin => (exact, extreme.asin()),
+            Builtin::Cos => (exact, extreme.acos()),
+            _ => return self.seek(argument, &Demand::Change),
+        };
+        self.compare_number(argument, relation, bound)
+    }
+
+    /// ODD.
+    pub(super) fn parity(&mut self, argument: &Term<'a>) -> Option<Edit> {
+        match self.value(argument).as_number() {
+            Some(number) => self.compare_number(argument, Equal, number + 1.0),
+            None => self.seek(argument, &Demand::Exists(true)),
+        }
+    }
+
+    fn compare_number(&mut self, term: &Term<'a>, relation: BinaryOperator, bound: f64) -> Option<Edit> {
+        // Adding zero takes the sign from a zero.
+        bound.is_finite().then(|| self.seek(term, &Demand::Compare(relation, (bound + 0.0).into())))?
     }
 
     pub(super) fn negation(&mut self, operand: &Term<'a>, demand: &Demand<'_>) -> Option<Edit> {
@@ -89,18 +119,44 @@ impl<'a> Seeker<'a> {
             _ => None,
         })
     }
+}
 
-    /// LENGTH and BLENGTH.
-    pub(super) fn length(&mut self, term: &Term<'a>, text: &Term<'a>, demand: &Demand<'_>) -> Option<Edit> {
-        let Demand::Compare(relation, wanted) = demand else { return self.seek(text, demand) };
-        let lengths = numbers(*relation, wanted.as_number()?).into_iter().filter_map(|it| Value::from(it).as_integer());
-        let length = lengths.into_iter().find(|it| (0..LENGTH_LIMIT).contains(it))? as usize;
-        let filled = match term.expression.as_builtin(Builtin::BLength) {
-            Some(_) => Value::Binary("1".repeat(length).into(), Tag::NONE),
-            None => Value::string("a".repeat(length)),
-        };
-        self.seek(text, &Demand::Compare(Equal, filled))
-    }
+/// For `found[0] operator found[1]` to stand in a relation to `wanted` by a change to the operand `at`: the operand to
+/// change first, and the relation and the bound for that.
+fn solution(
+    operator: BinaryOperator,
+    found: [f64; 2],
+    at: usize,
+    relation: BinaryOperator,
+    wanted: f64,
+) -> Option<(usize, BinaryOperator, f64)> {
+    let (own, other) = (found[at], found[1 - at]);
+    let (bound, is_reversed) = match (operator, at) {
+        (Add, _) => (wanted - other, false),
+        (Subtract, 0) => (wanted + other, false),
+        (Subtract, _) => (other - wanted, true),
+        // Equal factors are most often one value, squared.
+        (Multiply, _) if own == other => (wanted.sqrt(), false),
+        // No factor gives the product exactly until the other is simpler.
+        (Multiply, _) if relation == Equal && wanted / other * other != wanted => return Some((1 - at, Equal, 1.0)),
+        (Multiply, _) => (wanted / other, other < 0.0),
+        (Divide, 0) => (wanted * other, other < 0.0),
+        (Divide, _) => (other / wanted, other > 0.0),
+        (Power, 0) => (wanted.powf(other.recip()), other < 0.0),
+        (Div, 0) => return Some((0, Equal, whole(relation, wanted)? * other + own.rem_euclid(other))),
+        // The dividend only rises, since it may have a lower bound too.
+        (Mod, 0) => {
+            let remainder = numbers(relation, wanted).into_iter().find(|it| (0.0..other).contains(it))?;
+            return Some((0, Equal, own + (remainder - own).rem_euclid(other)));
+        }
+        _ => return None,
+    };
+    Some((at, if is_reversed { mirrored(relation) } else { relation }, bound))
+}
+
+/// The nearest whole number that stands in a relation to `bound`.
+pub(super) fn whole(relation: BinaryOperator, bound: f64) -> Option<f64> {
+    numbers(relation, bound).into_iter().find(|it| it.fract() == 0.0)
 }
 
 /// Numbers that stand in a relation to `bound`, the nearest whole step first.

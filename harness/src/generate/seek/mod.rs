@@ -12,6 +12,7 @@ mod functions;
 mod logic;
 mod stored;
 mod subject;
+mod texts;
 mod users;
 
 pub(super) use subject::Subject;
@@ -96,22 +97,34 @@ impl<'a> Seeker<'a> {
                 self.attribute(&term.at(base), *name, *declared, demand)
             }
             ExpressionKind::Group(base, entity) => self.group(&term.at(base), *entity, demand),
-            ExpressionKind::Index { base, first, last: None } => self.index(&term.at(base), &term.at(first), demand),
+            ExpressionKind::Index { base, first, last } => {
+                let (base, first) = (term.at(base), term.at(first));
+                match self.value(&base) {
+                    Value::Aggregate(aggregate) => self.index(&base, &aggregate, &first, demand),
+                    Value::Indeterminate => self.seek(&base, &Demand::Exists(true)),
+                    _ => self.substring(&base, [&first, &term.at(last.as_deref().unwrap_or(first.expression))], demand),
+                }
+            }
             ExpressionKind::Cast(_, operand) | ExpressionKind::Unary(UnaryOperator::Plus, operand) => {
                 self.seek(&term.at(operand), demand)
             }
             ExpressionKind::Unary(UnaryOperator::Minus, operand) => self.negation(&term.at(operand), demand),
-            ExpressionKind::Binary(operator @ (Add | Subtract | Multiply | Divide), left, right) => {
+            ExpressionKind::Binary(
+                operator @ (Add | Subtract | Multiply | Divide | Div | Mod | Power),
+                left,
+                right,
+            ) => {
                 let operands = [term.at(left), term.at(right)];
                 match self.value(term) {
                     Value::Aggregate(_) => self.aggregate_operation(*operator, &operands, demand),
+                    Value::String(..) | Value::Binary(..) => self.concatenation(&operands, demand),
                     _ => self.arithmetic(*operator, &operands, demand),
                 }
             }
             ExpressionKind::Binary(Combine, left, right) => {
                 self.seek(&term.at(right), demand).or_else(|| self.seek(&term.at(left), demand))
             }
-            ExpressionKind::Binary(Div | Mod | Power, ..) | ExpressionKind::Index { .. } => self.change_operand(term),
+
             ExpressionKind::Unary(UnaryOperator::Not, _)
             | ExpressionKind::Binary(..)
             | ExpressionKind::Interval(..) => self.logical(term, demand),
@@ -136,7 +149,13 @@ impl<'a> Seeker<'a> {
                 self.seek(first, &Demand::Exists(truth))
             }
             Builtin::SizeOf | Builtin::HiIndex => self.size(term, first, demand),
-            Builtin::Length | Builtin::BLength => self.length(term, first, demand),
+            Builtin::Length | Builtin::BLength => self.length(first, demand),
+            Builtin::Value => self.numeral(first, demand),
+            Builtin::Odd => self.parity(first),
+            Builtin::Sqrt | Builtin::Exp | Builtin::Log | Builtin::Log2 | Builtin::Log10 => {
+                self.inverse(builtin, first, demand)
+            }
+            Builtin::Sin | Builtin::Cos | Builtin::Tan => self.inverse(builtin, first, demand),
             Builtin::Abs => self.magnitude(first, demand),
             Builtin::Nvl => self.substitution(first, &second()?, demand),
             Builtin::TypeOf => self.type_names(first, demand),

@@ -2,6 +2,7 @@
 
 use super::arithmetic::numbers;
 use super::logic::position_in;
+use super::texts::related_text;
 use super::{Demand, Seeker};
 use crate::evaluate::TypeName;
 use crate::express::BinaryOperator::{self, *};
@@ -73,7 +74,9 @@ impl<'a> Seeker<'a> {
                 numbers.rotate_left(first);
             }
             let edits: Vec<_> = numbers.into_iter().filter_map(|it| self.set(place, site, &it.into())).collect();
-            let is_legal = |edit: &&Edit| matches!(edit, Edit::Set(_, value) if value.tag().get().is_none_or(|id| keeps_rules(&self.shop.population, id, value)));
+            let keeps_type =
+                |value: &Value| value.tag().get().is_none_or(|id| keeps_rules(&self.shop.population, id, value));
+            let is_legal = |edit: &&Edit| matches!(edit, Edit::Set(_, value) if keeps_type(value));
             return edits.iter().find(is_legal).or(edits.first()).cloned();
         }
         match (relation, found) {
@@ -84,6 +87,9 @@ impl<'a> Seeker<'a> {
                     }
                     _ => self.within_reach(found, &Demand::Compare(relation, other.clone())),
                 })
+            }
+            (Less | Greater, Value::String(..)) => {
+                self.set(place, site, &Value::string(related_text(relation, other.as_str()?)?))
             }
             (NotEqual, Value::Instance(_)) if !is_free || self.choice(place.slot as u64, 2) == 0 => {
                 self.within_reach(found, &Demand::Change)

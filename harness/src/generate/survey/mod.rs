@@ -12,7 +12,7 @@ pub(super) use costs::IMPOSSIBLE;
 pub(super) use samples::{has_rules, keeps_rules};
 pub(super) use shapes::{Shape, admits, holds, inverse_bounds, stored_slot};
 
-use crate::express::{AttributeId, Domain, EntityId, Schema, Type};
+use crate::express::{AttributeId, Domain, EntityId, Interface, Schema, Type};
 use crate::population::Value;
 use crate::validate::{Constraint, constraints};
 
@@ -24,6 +24,8 @@ pub(super) struct Survey {
     pub shapes: Vec<Shape>,
     /// Those that may exist without a reference to them.
     pub independent: Vec<Shape>,
+    /// Those that the schema itself declares.
+    pub local: Vec<Shape>,
     /// The WHERE, UNIQUE and INVERSE constraints and the global rules that bind a population.
     pub constraints: Vec<Constraint>,
     /// The rules with a condition that a random population seldom meets.
@@ -38,7 +40,7 @@ pub(super) struct Survey {
 impl Survey {
     pub fn of(schema: &Schema) -> &Survey {
         schema.analysis(|| {
-            let mut own_shapes: Vec<_> = schema.entity_ids().map(|entity| Shape::own(schema, entity)).collect();
+            let mut own_shapes: Vec<_> = schema.entity_ids().map(|entity| Shape::own(schema, entity).next()).collect();
             let costs = costs::Costs::new(schema, &mut own_shapes);
             let mut shapes: Vec<Shape> = own_shapes.iter().flatten().copied().collect();
             shapes.retain(|shape| shape.cost < IMPOSSIBLE);
@@ -47,6 +49,7 @@ impl Survey {
             let constraints = constraints(schema);
             Survey {
                 independent: shapes.iter().copied().filter(is_independent).collect(),
+                local: shapes.iter().copied().filter(|it| schema[it.entity].interface == Interface::Local).collect(),
                 conditional_rules: constraints
                     .iter()
                     .copied()

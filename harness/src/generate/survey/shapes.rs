@@ -19,23 +19,21 @@ pub(in crate::generate) struct Shape {
 }
 
 impl Shape {
-    pub(super) fn own(schema: &Schema, entity: EntityId) -> Option<Shape> {
-        if schema[entity].is_abstract || !schema[entity].interface.is_visible() {
-            return None;
-        }
-        let mut combinations = vec![schema.layout(&[entity])];
-        for next in 0..COMBINATION_LIMIT {
+    /// The legal instances that have the entity as a leaf, and no other that they could do without. The fewest first.
+    pub fn own(schema: &Schema, entity: EntityId) -> impl Iterator<Item = Shape> {
+        let is_possible = !schema[entity].is_abstract && schema[entity].interface.is_visible();
+        let mut combinations = Vec::from_iter(is_possible.then(|| schema.layout(&[entity])));
+        let tried = (0..COMBINATION_LIMIT).map_while(move |next| {
             let layout = *combinations.get(next)?;
-            if schema[layout].fault.is_none() {
-                return Some(Shape { entity, layout, cost: 0 });
-            }
-            if schema[layout].leaves.len() <= PARTNER_LIMIT && combinations.len() < COMBINATION_LIMIT {
+            let needs_partner = schema[layout].fault.is_some() && schema[layout].leaves.len() <= PARTNER_LIMIT;
+            if needs_partner && combinations.len() < COMBINATION_LIMIT {
                 let partners = partners(schema, &schema[layout]).filter(|&partner| !schema.is_a(partner, entity));
                 let joined = |partner| schema.layout(&[schema[layout].leaves.as_slice(), &[partner]].concat());
                 combinations.extend(partners.take(COMBINATION_LIMIT).map(joined));
             }
-        }
-        None
+            Some(layout)
+        });
+        tried.filter(|&layout| schema[layout].fault.is_none()).map(move |layout| Shape { entity, layout, cost: 0 })
     }
 }
 

@@ -12,6 +12,11 @@ const SHARING_WINDOW: usize = 96;
 const CYCLE_DEPTH: usize = 10;
 /// Likewise when more instances of one layout than this lead to each other.
 const RECURRENCE_LIMIT: usize = 2;
+/// Once an instance has this many others under it, the rest are of the very simplest shapes. A recursive type with
+/// several operands would otherwise branch faster than it ends.
+const SPRAWL: usize = 24;
+/// One shared reference in this many may go to an instance that another attribute of its owner has.
+const TWICE_ONE_IN: usize = 6;
 
 impl<'a> Workshop<'a> {
     pub(super) fn reference(&mut self, site: &Site<'a>, wish: Wish, depth: usize) -> Option<Value> {
@@ -46,13 +51,14 @@ impl<'a> Workshop<'a> {
     fn existing(&mut self, owner: InstanceId, may_cycle: bool, suits: impl Fn(LayoutId) -> bool) -> Option<InstanceId> {
         let count = self.population.len();
         let window = count.min(SHARING_WINDOW);
-        let start = self.dice.below(window);
+        let (start, may_repeat) =
+            (self.dice.below(window), self.mix.extra_members > 0 && self.dice.one_in(TWICE_ONE_IN));
         let mut candidates = (0..window).map(|step| InstanceId::new(count - 1 - (start + step) % window));
         candidates.find(|&id| {
             self.is_alive(id)
                 && suits(self.population[id].layout)
                 && (may_cycle || !self.leads_to_unfinished(id))
-                && !self.population[owner].values.iter().any(|value| value.as_instance() == Some(id))
+                && (may_repeat || !self.population[owner].values.iter().any(|value| value.as_instance() == Some(id)))
         })
     }
 
@@ -74,7 +80,8 @@ impl<'a> Workshop<'a> {
     pub fn choose(&mut self, shapes: &[Shape], depth: usize, suits: impl Fn(&Shape) -> bool) -> Option<Shape> {
         let mut shapes = &shapes[shapes.iter().position(&suits)?..];
         if !(self.has_room(depth) && self.dice.chance(self.mix.subtypes)) {
-            let latitude = if depth > CYCLE_DEPTH { 0 } else { self.latitude };
+            let is_sprawling = !self.unfinished.is_empty() && self.population.len() > self.begun_at + SPRAWL;
+            let latitude = if depth > CYCLE_DEPTH || is_sprawling { 0 } else { self.latitude };
             let ceiling = shapes[0].cost + latitude;
             shapes = &shapes[..shapes.partition_point(|shape| shape.cost <= ceiling)];
         }

@@ -11,9 +11,7 @@ const RULE_TRIES: usize = 2;
 const VOCABULARY_DIVISOR: u8 = 2;
 const WIDTH_LIMIT: usize = 30_000;
 
-const HOSTILE_STRINGS: [&str; 28] = [
-    "",
-    "",
+const HOSTILE_STRINGS: [&str; 26] = [
     " ",
     "  padded  ",
     "'",
@@ -41,8 +39,22 @@ const HOSTILE_STRINGS: [&str; 28] = [
     "e\u{301}\u{a0}\u{200f}",
     "<a href=\"x\">&amp;%s{0}",
 ];
-/// ISO 10303-11 sets no limits, but these are what every implementation with 32-bit integers and doubles can hold.
-const EXTREME_INTEGERS: [i64; 8] = [0, -1, 255, 65_536, -32_769, 16_777_217, 2_147_483_647, -2_147_483_647];
+/// Just past the ends of 8, 16 and 32 bits, and of the whole numbers that a single and a double can hold.
+const EXTREME_INTEGERS: [i64; 13] = [
+    0,
+    -1,
+    255,
+    65_536,
+    -32_769,
+    16_777_217,
+    2_147_483_647,
+    -2_147_483_647,
+    2_147_483_648,
+    -2_147_483_649,
+    4_294_967_297,
+    9_007_199_254_740_993,
+    i64::MAX,
+];
 const EXTREME_REALS: [f64; 12] =
     [0.0, -1.0, 0.1, 1e-7, -1e-30, 1e-300, 1e22, -1e300, 0.333_333_333_333_333_3, 123_456_789.012_345_67, 4e9, 1e15];
 
@@ -110,8 +122,10 @@ impl<'a> Workshop<'a> {
         let text = self.dice.among(HOSTILE_STRINGS);
         match self.dice.below(32) {
             0 => format!("{text}long ").repeat(self.dice.among([16, 60, 200])),
-            1..12 => format!("{text}{}", self.serial),
-            12..16 => format!("{}{text}", self.dice.among(HOSTILE_STRINGS)),
+            1 => "long ".repeat(self.dice.among([20, 20, 60, 60, 250, 1000])),
+            2..6 => String::new(),
+            6..14 => format!("{text}{}", self.serial),
+            14..18 => format!("{}{text}", self.dice.among(HOSTILE_STRINGS)),
             _ => text.to_owned(),
         }
     }
