@@ -20,6 +20,8 @@ ADAPTERS = Path("harness/adapters")
 ENVIRONMENT = Path(".venv")
 REPORTS = Path("reports")
 IMPLEMENTATIONS = {"occt": "Open CASCADE", "steputils": "steputils", "ruststep": "ruststep"}
+# In the reason of the only tests that may be inconclusive.
+ERRATUM = "erratum"
 PUBLISHED_FILES = ["report.html", "summary.md", "badge.svg"]
 
 INTRODUCTION = """\
@@ -27,7 +29,7 @@ INTRODUCTION = """\
 
 `python3 harness/adapters/third_parties.py --publish` writes this page and the reports. None of these products claims
 the five modules: the claims are this project's, and these are test reports, not certificates. A cell gives the tests
-passed, of those that apply. Where a file's validity turns on an erratum, a refusal of it is not counted.
+passed, of those that apply. Where a file's validity turns on an erratum, a refusal of it is inconclusive.
 """
 FINDINGS_INTRODUCTION = """\
 ## Kinds of failure
@@ -82,12 +84,13 @@ def run_suites(name: str, folder: Path) -> None:
             shutil.copytree(written, folder, dirs_exist_ok=True)
     else:
         command: list[str | Path] = ["stepconform", "run", "--impl", ADAPTERS / f"{name}.toml", "--out", folder]
-        if subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode not in (0, 1):
+        if subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode not in (0, 1, 3):
             sys.exit(f"the run of {name} gave no verdict")
     subprocess.run(["stepconform", "report", "verify", folder], check=True, stdout=subprocess.DEVNULL)
-    summary = json.loads((folder / "results.json").read_bytes())["summary"]
-    if summary["inconclusive"] or not summary["pass"]:
-        sys.exit(f"the adapter of {name} or the harness is at fault: {summary}")
+    results = json.loads((folder / "results.json").read_bytes())
+    doubts = [case["reason"] for case in results["cases"] if case["verdict"] == "inconclusive"]
+    if not results["summary"]["pass"] or not all(ERRATUM in reason for reason in doubts):
+        sys.exit(f"the adapter of {name} or the harness is at fault: {results['summary']}")
 
 
 def explain_failures(name: str, folder: Path) -> list[Finding | None]:

@@ -2,7 +2,10 @@
 //!
 //! The official schemas are looked for in `STEPCONFORM_TEST_DATA`, then in `../shared`. Without them that part is left out.
 
-use std::path::{Path, PathBuf};
+#[path = "../tests/official/data.rs"]
+mod data;
+
+use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::time::Instant;
 
@@ -94,13 +97,13 @@ fn speed() -> bool {
 }
 
 fn official_entities() -> bool {
-    let data = std::env::var_os("STEPCONFORM_TEST_DATA").map_or_else(|| PathBuf::from("../shared"), PathBuf::from);
+    let Some(data) = data::folder() else {
+        println!("the official schemas are not measured: {}", data::HINT);
+        return true;
+    };
     let measure = |(file, target): (&str, f64)| {
         let path = data.join("schemas/long-forms").join(file);
-        if !path.exists() {
-            println!("{file}: not measured, as {} is missing", path.display());
-            return true;
-        }
+
         let start = Instant::now();
         let (lines, _) = generate(&["--schema", &path.to_string_lossy(), "--entity", "all"]);
         let made = lines.iter().filter(|line| line["file"].is_string()).count() as f64 / lines.len() as f64;

@@ -1,15 +1,19 @@
 //! Arguments that several commands take. A command includes them with `#[command(flatten)]`.
 
 use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
+use super::spinner::spinner;
 use super::{Outcome, output};
 use crate::adapter::Claims;
 use crate::express::Schemas;
 use crate::run::{Sources, Suite};
-use crate::suite::{Module, Origin};
+use crate::suite::{Hosts, Module, Origin, Progress};
+use crate::text::printable;
 
 #[derive(Args, Clone)]
 pub(super) struct SchemaArguments {
@@ -48,6 +52,19 @@ pub(super) fn warn_of(modules: &[Module]) {
     modules.iter().flat_map(|module| &module.warnings).for_each(|warning| output::warning(warning));
 }
 
+pub(super) fn load_suite(sources: Sources) -> Outcome<Suite> {
+    Ok(showing_derivation(|progress| Suite::load_reporting(sources, progress))?)
+}
+
+/// Shows a line on a terminal while cases are derived. Work that derives none shows nothing.
+fn showing_derivation<T>(work: impl FnOnce(Progress<'_>) -> T) -> T {
+    let (line, count) = (OnceLock::new(), AtomicUsize::new(0));
+    work(&|purpose| {
+        let message = format!("deriving case {}: {}", count.fetch_add(1, Ordering::Relaxed) + 1, printable(purpose));
+        line.get_or_init(|| spinner(String::new())).set_message(message);
+    })
+}
+
 impl SourceArguments {
     pub(super) fn to_sources(&self) -> Sources {
         Sources {
@@ -60,7 +77,7 @@ impl SourceArguments {
 
     /// The suite, moved into the host that `--schema` or the claims name.
     pub(super) fn load(&self, claims: Option<&Claims>) -> Outcome<Suite> {
-        let suite = Suite::load(claims.into_iter().fold(self.to_sources(), Sources::claimed_by))?;
+        let suite = load_suite(claims.into_iter().fold(self.to_sources(), Sources::claimed_by))?;
         suite.engine.hosts.warning.iter().for_each(|warning| output::warning(warning));
         warn_of(&suite.modules);
         Ok(suite)
@@ -70,7 +87,10 @@ impl SourceArguments {
     pub(super) fn load_modules(&self) -> Outcome<(Vec<Module>, Schemas)> {
         let mut modules = Module::find(&self.modules.names, &self.schemas.paths)?;
         let catalogue = Module::catalogue(&modules, &self.schemas.paths)?;
-        modules.iter_mut().try_for_each(|module| module.derive_cases(&catalogue, self.cases))?;
+        showing_derivation(|progress| {
+            let mut modules = modules.iter_mut();
+            modules.try_for_each(|module| module.derive_cases(&catalogue, &Hosts::default(), self.cases, progress))
+        })?;
         warn_of(&modules);
         Ok((modules, catalogue))
     }

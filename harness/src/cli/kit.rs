@@ -10,7 +10,7 @@ use super::verdicts::{self, KnownFailureArguments};
 use super::{Outcome, Status, output};
 use crate::adapter::Pics;
 use crate::report::ResultFolder;
-use crate::run::{Kit, Suite};
+use crate::run::Kit;
 use crate::suite::Level;
 
 const STRANGERS_SHOWN: usize = 10;
@@ -88,7 +88,8 @@ fn grade(arguments: Grade) -> Outcome {
     if Pics::CLAIMS_TEMPLATE.contains(&format!("product = {:?}", claims.product)) {
         output::warning(&format_args!("the report will not name the product: fill in {}", kit.claims_file().display()));
     }
-    let suite = Suite::load(kit.sources().overridden_by(arguments.sources.to_sources()).claimed_by(&claims))?;
+    let suite =
+        super::arguments::load_suite(kit.sources().overridden_by(arguments.sources.to_sources()).claimed_by(&claims))?;
     let known_failures = arguments.known_failures.read()?;
     let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;
     let (mut run, strangers) = kit.grade(&suite, claims)?;

@@ -1,4 +1,4 @@
-//! The generator, the validator and the mapper against each other, on the bundled modules.
+//! The generator, the validator and the mapper against each other, mostly on the bundled modules.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
@@ -18,6 +18,8 @@ use crate::validate::{Conformance, validate_document};
 
 /// The most instances in a file. More would only be slower.
 const SIZE: usize = 24;
+const FUZZED_SCHEMA_SIZE: usize = 6;
+const FUZZED_SCHEMA_CHOICES: usize = 32;
 
 static MAPPINGS: LazyLock<Vec<Arc<Mapping>>> = LazyLock::new(|| {
     let modules = Module::select(&[""; 0]).expect("the bundled modules load");
@@ -31,7 +33,18 @@ static LEVELS: LazyLock<Vec<(Generator, Vec<Cell>)>> = LazyLock::new(|| {
 });
 
 /// A mutant breaks what it says and nothing else: for both evaluators, and in any order and spelling.
+/// The input is a schema, for which a conforming file is made too, or else the choices for a bundled one.
 pub fn mutants(input: &[u8]) {
+    if input.starts_with(super::SCHEMA) {
+        let Ok(schema) = super::compile(&String::from_utf8_lossy(input)) else { return };
+        let generator = Generator::of(schema).size(FUZZED_SCHEMA_SIZE);
+        // From the end, where a fuzzer can change them and leave the schema sound.
+        let bytes: Vec<u8> = input.iter().rev().take(FUZZED_SCHEMA_CHOICES).copied().collect();
+        let files =
+            [Generator::conforming, Generator::mutant].map(|make| make(&generator, &mut Unstructured::new(&bytes)));
+        // Its rules may index a SET, and so depend on the order of the file.
+        return files.iter().flatten().for_each(|file| assert_evaluators_agree(&file.population, &file.text));
+    }
     let mut choices = Unstructured::new(input);
     let Ok((generator, _)) = choices.choose(&LEVELS) else { return };
     let Ok(file) = generator.clone().size(size(&mut choices)).mutant(&mut choices) else { return };
@@ -52,7 +65,7 @@ pub fn mappings(input: &[u8]) {
     let Ok(mapping) = choices.choose(&MAPPINGS) else { return };
     let is_mim = choices.arbitrary().unwrap_or(false);
     let generator =
-        if is_mim { Generator::for_mim(Arc::clone(mapping)) } else { Generator::of(Arc::clone(&mapping.arm)) };
+        if is_mim { Generator::for_mim(Arc::clone(mapping)) } else { Generator::for_arm(Arc::clone(mapping)) };
     if let Ok(file) = generator.size(size(&mut choices)).conforming(&mut choices) {
         assert_comes_back(mapping, file.text.as_bytes(), is_mim);
     }
@@ -71,7 +84,10 @@ pub fn selects(input: &[u8]) {
         let is_held = values.any(|value| holds(population, value, cell.member));
         assert!(is_held && file.violates.is_empty(), "{cell:?} is not shown by\n{}", file.text);
     } else {
-        assert_eq!(file.violates, [schema.attribute_path(cell.attribute)], "{}", file.text);
+        // An entity that the schema does not import is at fault itself, wherever it stands.
+        let is_imported = matches!(cell.member, NamedType::Entity(entity) if schema[entity].interface.is_visible());
+        let expected = if is_imported { schema.attribute_path(cell.attribute) } else { "entity".to_owned() };
+        assert_eq!(file.violates, [expected], "{}", file.text);
     }
     assert_is_as_labelled(&file);
 }

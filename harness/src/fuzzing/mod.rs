@@ -12,11 +12,24 @@ pub use evaluators::evaluators;
 pub use generated::{mappings, mutants, selects};
 pub use texts::{express, part21, paths};
 
+use std::sync::Arc;
+
+use crate::express::{Schema, Schemas};
 use crate::validate::ValidateOptions;
 
 /// How every exchange file starts. Some targets read such an input as a file, and any other as choices.
 const EXCHANGE_FILE: &[u8] = b"ISO-10303-21";
+/// Likewise for EXPRESS.
+const SCHEMA: &[u8] = b"SCHEMA";
 
 fn strict() -> ValidateOptions {
     ValidateOptions::default().strict(true)
+}
+
+/// The first schema of a text.
+fn compile(text: &str) -> Result<Arc<Schema>, String> {
+    let mut schemas = Schemas::bundled();
+    schemas.add_text("fuzzed.exp", text).map_err(|error| error.to_string())?;
+    let name = schemas.added_names().next().ok_or("there is no schema")?;
+    schemas.get(&name).map_err(|error| error.to_string())
 }

@@ -5,13 +5,14 @@ use std::sync::{Arc, LazyLock};
 use arbitrary::Unstructured;
 
 use crate::express::{Diagnostic, Schemas, Source};
+use crate::lint::{Request, lint};
 use crate::mapping;
 use crate::part21::{self, Document, ProblemKind, draft::Draft};
 use crate::population::Population;
 use crate::suite::{Case, Level, Module};
 use crate::validate::{Conformance, select_schema, validate_selected};
 
-/// The compiler gives a schema or errors that lie in the text, and every entity has a layout.
+/// The compiler gives a schema or errors that lie in the text, every entity has a layout, and `lint` ends.
 pub fn express(input: &[u8]) {
     let source = Source::decode("fuzzed.exp", input.to_vec());
     let mut schemas = Schemas::bundled();
@@ -32,6 +33,12 @@ pub fn express(input: &[u8]) {
                 assert!(!schema.describe(&schema[slot.attribute].value_type).is_empty());
             }
         }
+    }
+    let file = tempfile::NamedTempFile::new().expect("a temporary file can be made");
+    std::fs::write(&file, input).expect("it can be written");
+    let (reports, _) = lint(&Request { paths: &[file.path().to_owned()], modules: &[], search_paths: &[] });
+    for finding in reports.iter().flat_map(|report| &report.findings) {
+        assert!(finding.line > 0 && finding.column > 0, "{} has no place: {}", finding.code, finding.message);
     }
 }
 

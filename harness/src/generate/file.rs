@@ -44,8 +44,7 @@ impl Generated {
     pub(super) fn validated(schema: &Arc<Schema>, draft: Draft, text: String) -> Result<Self, GenerateError> {
         let document =
             part21::read(text.clone().into_bytes()).map_err(|error| GenerateError::NotFound(error.to_string()))?;
-        let mut options = ValidateOptions::default();
-        options.unexplained = true;
+        let options = ValidateOptions::default().unexplained();
         let (validation, population) = validate_document(&document, Arc::clone(schema), &options);
         let warning = validation.warnings.first().map(|it| &it.message);
         if let Some(doubt) = warning.or(validation.unevaluated.first().map(|it| &it.reason)) {

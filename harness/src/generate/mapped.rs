@@ -1,11 +1,15 @@
 //! MIM populations that mean something, made at the ARM level and mapped down, and those that miss their mapping.
 
+use super::dice::Dice;
 use super::file::sorted_names;
+use super::goal::{ATTEMPTS, Goal, Search};
 use super::repair::Effort;
+use super::survey::Survey;
 use super::workshop::{Edit, Place, Workshop};
-use super::{GenerateError, Generated, Mix, Run, grow};
-use crate::express::{AttributeId, Slot};
+use super::{GenerateError, Generated, Mix, Run, explicit_attributes, grow};
+use crate::express::{AttributeId, Slot, Type};
 use crate::mapping::Mapping;
+use crate::part21::draft::Draft;
 use crate::population::{InstanceId, Population, Value};
 use crate::validate::{Finding, FindingKind};
 
@@ -13,30 +17,83 @@ use crate::validate::{Finding, FindingKind};
 const INSTANCES_PER_OBJECT: usize = 3;
 /// The most ARM objects in one file. The rest of a larger file is made at the MIM level.
 const OBJECT_LIMIT: usize = 80;
-/// How often an ARM population is mapped. After the first time, an object with no MIM form is taken out.
-const ROUNDS: usize = 4;
+/// How often an ARM population is mapped.
+const ROUNDS: usize = 5;
+/// In how many of those its values are changed. Later, an object with no MIM form is taken out.
+const ADAPTING_ROUNDS: usize = 2;
 /// How many edits of one population are tried for a mapping fault.
 const DAMAGE_TRIES: usize = 24;
 
 /// The module's own subclauses and their alternatives, each with whether the population has that path.
 pub(super) fn paths(mapping: &Mapping, mim: &Population) -> Vec<(String, bool)> {
-    let (mapped, mut paths) = (mapping.arm_of(mim), Vec::new());
-    for (_, clause) in mapping.clauses.iter().enumerate().filter(|(at, it)| it.is_own && !mapping.leads_nowhere(*at)) {
-        paths.extend((clause.alternatives == 0).then(|| (clause.id.to_string(), mapped.used(clause, None))));
-        paths
-            .extend((1..=clause.alternatives).map(|it| (format!("{}/{it}", clause.id), mapped.used(clause, Some(it)))));
+    let mapped = mapping.arm_of(mim);
+    let path = |(at, alternative): (usize, Option<usize>)| {
+        let clause = &mapping.clauses[at];
+        let name = alternative.map_or_else(|| clause.id.to_string(), |it| format!("{}/{it}", clause.id));
+        (name, mapped.used(clause, alternative))
+    };
+    mapping.own_paths().map(path).collect()
+}
+
+/// A conforming ARM population, and what it maps to.
+pub(super) struct Mappable {
+    pub arm: Population,
+    pub mim: Population,
+}
+
+/// An ARM allows values for which a mapping has no place. They are changed, or else their objects are taken out.
+pub(super) fn with_mim_form(mapping: &Mapping, mut arm: Population, dice: &mut Dice) -> Option<Mappable> {
+    for round in 0..ROUNDS {
+        let mapped = mapping.mim_of(&arm);
+        if mapped.findings.is_empty() {
+            return (mapped.unevaluated.is_empty() && arm.len() > 0)
+                .then_some(Mappable { arm, mim: mapped.population });
+        }
+        let mut shop = Workshop::new(&mapping.arm, dice, Mix::lean());
+        shop.adopt(arm.instances().iter().cloned());
+        let wanted = if round < ADAPTING_ROUNDS { wanted_values(mapping, &mapped.population) } else { Vec::new() };
+        for finding in &mapped.findings {
+            let id = arm.ids().find(|&id| finding.instance == Some(arm[id].name))?;
+            if round >= ADAPTING_ROUNDS || shop.adapt(id, finding, mapping, &wanted).is_none() {
+                shop.discard(id, false)?;
+            }
+        }
+        shop.settle(Effort::BRIEF, None, &|_| false).filter(|it| it.unmended.is_empty())?;
+        arm = shop.finished();
     }
-    paths
+    None
+}
+
+/// The values that paths demand of MIM attributes, and some that the rules of those attributes' types allow.
+fn wanted_values(mapping: &Mapping, mim: &Population) -> Vec<(AttributeId, Value)> {
+    let schema = &*mapping.mim;
+    let samples = explicit_attributes(schema).filter_map(|attribute| {
+        let Type::Defined(id) = schema[attribute].value_type else { return None };
+        Some((attribute, Survey::of(schema).samples(mim, id).last()?.clone()))
+    });
+    mapping.constants().into_iter().chain(samples).collect()
+}
+
+/// ARM files that were made for a goal and then given a MIM form, which may have cost them the goal. They are the same
+/// on every call: first rich ones, then lean and unusual ones.
+pub(crate) fn mappable_examples(mapping: &Mapping, goal: Goal) -> impl Iterator<Item = Draft> {
+    let search = Search { schema: &mapping.arm, goal, mix: Mix::plain(), attempts: ATTEMPTS };
+    let attempts = if goal.impossibility(&mapping.arm).is_some() { 0..0 } else { 0..ATTEMPTS };
+    attempts.filter_map(move |attempt| {
+        let dice = &mut Dice::seeded(attempt as u64);
+        let arm = search.attempt(attempt, dice).ok()?.population;
+        Some(with_mim_form(mapping, arm, dice)?.arm.to_draft())
+    })
 }
 
 impl Workshop<'_> {
-    /// Leaves out the value that has no MIM form, or else takes one that a path demands of an attribute with the same name.
+    /// Leaves out the value that has no MIM form, or else takes one that is wanted of a MIM attribute with the same name.
     fn adapt(
         &mut self,
         id: InstanceId,
         finding: &Finding,
         mapping: &Mapping,
-        constants: &[(AttributeId, Value)],
+        wanted: &[(AttributeId, Value)],
     ) -> Option<()> {
         let schema = self.schema;
         let slots = || schema[self.population[id].layout].slots.iter().enumerate().filter(|(_, slot)| !slot.is_derived);
@@ -47,7 +104,7 @@ impl Workshop<'_> {
             .collect();
         if values.is_empty() {
             for (at, slot) in slots() {
-                let namesakes = constants.iter().filter(|(it, _)| mapping.mim[*it].name == schema[slot.attribute].name);
+                let namesakes = wanted.iter().filter(|(it, _)| mapping.mim[*it].name == schema[slot.attribute].name);
                 values.extend(namesakes.map(|(_, value)| (at, value.clone())));
             }
         }
@@ -62,27 +119,8 @@ impl Run<'_> {
     /// A conforming MIM population of at most about `size` instances, which reads as a conforming ARM one.
     pub(super) fn through_arm(&mut self, mapping: &Mapping, size: usize) -> Option<Population> {
         let objects = (size / INSTANCES_PER_OBJECT).clamp(1, OBJECT_LIMIT);
-        let mut arm = grow::populate(&mapping.arm, &mut self.dice, self.mix, objects).ok()?;
-        for round in 0..ROUNDS {
-            let mapped = mapping.mim_of(&arm);
-            if mapped.findings.is_empty() {
-                return Some(mapped.population)
-                    .filter(|it| mapped.unevaluated.is_empty() && it.len() <= size + size / 3);
-            }
-            let mut shop = Workshop::new(&mapping.arm, &mut self.dice, Mix::lean());
-            shop.adopt(arm.instances().iter().cloned());
-            let constants = if round == 0 { mapping.constants() } else { Vec::new() };
-            for finding in &mapped.findings {
-                let id = arm.ids().find(|&id| finding.instance == Some(arm[id].name))?;
-                let is_adapted = round == 0 && shop.adapt(id, finding, mapping, &constants).is_some();
-                if !is_adapted {
-                    shop.discard(id, false)?;
-                }
-            }
-            shop.settle(Effort::BRIEF, None, &|_| false).filter(|it| it.unmended.is_empty())?;
-            arm = shop.finished();
-        }
-        None
+        let arm = grow::populate(&mapping.arm, &mut self.dice, self.mix, objects).ok()?;
+        Some(with_mim_form(mapping, arm, &mut self.dice)?.mim).filter(|mim| mim.len() <= size + size / 3)
     }
 
     /// A file that conforms to the MIM, but in which one path of the mapping is only half there.

@@ -34,6 +34,7 @@ pub(crate) use examples::{example, forbidden_example, quick_example};
 pub use file::Generated;
 pub(crate) use goal::Goal;
 pub(crate) use grow::complete;
+pub(crate) use mapped::mappable_examples;
 pub(crate) use matrix::{Cell, select_matrix};
 pub use mix::Mix;
 pub(crate) use mutants::{constraint_names, explicit_attributes};
@@ -48,6 +49,8 @@ use survey::Survey;
 
 /// The size of a random population, unless another is asked for.
 const DEFAULT_SIZE: usize = 50;
+/// One ARM file in this many keeps the values that have no MIM form.
+const UNMAPPED_ONE_IN: usize = 4;
 /// The most instances that can be asked for.
 pub(crate) const SIZE_LIMIT: usize = 1_000_000;
 
@@ -72,7 +75,10 @@ pub(crate) const SIZE_LIMIT: usize = 1_000_000;
 #[derive(Clone, Debug)]
 pub struct Generator {
     schema: Arc<Schema>,
+    /// Of which the schema is the MIM.
     mapping: Option<Arc<Mapping>>,
+    /// Of which the schema is the ARM.
+    mapping_down: Option<Arc<Mapping>>,
     size: Option<usize>,
     mix: Option<Mix>,
     companion: Option<EntityId>,
@@ -85,13 +91,18 @@ impl Generator {
     }
 
     pub(crate) fn of(schema: Arc<Schema>) -> Self {
-        Generator { schema, mapping: None, size: None, mix: None, companion: None }
+        Generator { schema, mapping: None, mapping_down: None, size: None, mix: None, companion: None }
     }
 
     /// For the MIM of a module. Some of its files are made at the ARM level and mapped down, and it can make faults of
     /// the kind `"mapping"`.
     pub fn for_mim(mapping: Arc<Mapping>) -> Self {
         Generator { mapping: Some(Arc::clone(&mapping)), ..Generator::of(Arc::clone(&mapping.mim)) }
+    }
+
+    /// For the ARM of a module. Most of its conforming files have a MIM form, as few random ones do.
+    pub(crate) fn for_arm(mapping: Arc<Mapping>) -> Self {
+        Generator { mapping_down: Some(Arc::clone(&mapping)), ..Generator::of(Arc::clone(&mapping.arm)) }
     }
 
     pub(crate) fn schema(&self) -> &Arc<Schema> {
@@ -120,7 +131,10 @@ impl Generator {
             Some(mapped) => grow::extend(&mapped, &[], &mut run.dice, run.mix, size)?,
             None => grow::populate(&self.schema, &mut run.dice, run.mix, size)?,
         };
-        run.write(population.to_draft())?.expecting(&[])
+        let draft = population.to_draft();
+        let mapping = self.mapping_down.as_ref().filter(|_| !run.dice.one_in(UNMAPPED_ONE_IN));
+        let mappable = mapping.and_then(|mapping| mapped::with_mim_form(mapping, population, &mut run.dice));
+        run.write(mappable.map_or(draft, |it| it.arm.to_draft()))?.expecting(&[])
     }
 
     /// A conforming file with an instance of the entity: of its own if it can have one, else of a subtype.
@@ -163,6 +177,11 @@ impl Generator {
         self.run(choices).fill(cell)
     }
 
+    /// For one file, with whatever features it draws but the other spellings.
+    pub(crate) fn plainly_spelt(&self, choices: &mut Unstructured<'_>) -> Self {
+        self.clone().mix(Mix { respelled: false, ..self.draw_mix(choices) })
+    }
+
     /// Gives each mutant an instance of this entity too.
     pub(crate) fn around(&self, entity: &str) -> Result<Self, GenerateError> {
         Ok(Generator { companion: Some(self.entity(entity)?), ..self.clone() })
@@ -178,8 +197,12 @@ impl Generator {
         self.schema.entity_named(name).ok_or_else(|| unknown_name(&self.schema, "entity", name, names))
     }
 
+    fn draw_mix(&self, choices: &mut Unstructured<'_>) -> Mix {
+        self.mix.unwrap_or_else(|| Mix::arbitrary(choices).unwrap_or_else(|_| Mix::plain()))
+    }
+
     fn run(&self, choices: &mut Unstructured<'_>) -> Run<'_> {
-        let mix = self.mix.unwrap_or_else(|| Mix::arbitrary(choices).unwrap_or_else(|_| Mix::plain()));
+        let mix = self.draw_mix(choices);
         Run { schema: &self.schema, size: self.size, companion: self.companion, mix, dice: Dice::new(choices) }
     }
 }

@@ -144,3 +144,83 @@ fn mandatory_cycles_are_closed() {
     let schema = Schema::from_text("SCHEMA s; ENTITY node; left, right : node; END_ENTITY; END_SCHEMA;");
     assert!(example(&schema, Goal::Entity(schema.entity_named("node").unwrap())).unwrap().instances() < 40);
 }
+
+/// An entity of its own for each, so that one rule that cannot be met hides no other.
+const PUZZLES: [(&str, &str); 14] = [
+    ("n : INTEGER;", "n MOD 97 = 41"),
+    ("n : INTEGER;", "n DIV 7 = 1234"),
+    ("n : INTEGER;", "n ** 2 = 1369"),
+    ("n : INTEGER;", "ODD(n) AND (n > 1000)"),
+    ("x, y, z : REAL;", "ABS(x * x + y * y + z * z - 1.0) < 1.0E-9"),
+    ("x : REAL;", "SQRT(x) > 1000.0"),
+    ("x : REAL;", "LOG10(x) < -6.0"),
+    ("x : REAL;", "SIN(x) > 0.9999"),
+    ("s : STRING;", "(s[1:3] = 'ID-') AND (LENGTH(s) = 20)"),
+    ("s : STRING;", "s[LENGTH(s)] = '!'"),
+    ("s, t : STRING;", "s + t = 'abcdef'"),
+    ("s, t : STRING;", "(s > t) AND (t > 'zz')"),
+    ("s : STRING;", "EXISTS(VALUE(s)) AND (VALUE(s) > 10)"),
+    ("b : BINARY (24) FIXED;", "b[9:24] = %1010101010101010"),
+];
+
+#[test]
+fn rules_on_numbers_and_text_are_solved_and_broken() {
+    for (attributes, rule) in PUZZLES {
+        let schema =
+            Schema::from_text(&format!("SCHEMA s; ENTITY e; {attributes} WHERE r : {rule}; END_ENTITY; END_SCHEMA;"));
+        for goal in [Goal::Kept(constraint(&schema, "e.r")), Goal::Broken(constraint(&schema, "e.r"))] {
+            let file = example(&schema, goal).unwrap_or_else(|error| panic!("{rule}: {error}"));
+            assert_eq!(file.violates.is_empty(), matches!(goal, Goal::Kept(_)), "{rule}");
+        }
+    }
+}
+
+#[test]
+fn two_rules_that_each_need_a_user_get_one_each() {
+    let schema = Schema::from_text(
+        "SCHEMA s;
+        ENTITY item; WHERE red : 'red' IN tags(SELF); round : 'round' IN tags(SELF); END_ENTITY;
+        ENTITY word; name : STRING; END_ENTITY;
+        ENTITY tag; word : word; item : item; END_ENTITY;
+        FUNCTION tags (it : item) : SET OF STRING;
+          LOCAL found : BAG OF tag := USEDIN(it, 'S.TAG.ITEM'); names : SET OF STRING := []; END_LOCAL;
+          REPEAT at := 1 TO SIZEOF(found); names := names + found[at].word.name; END_REPEAT;
+          RETURN (names);
+        END_FUNCTION;
+        END_SCHEMA;",
+    );
+    let text = quick_example(&schema, Goal::Entity(schema.entity_named("item").unwrap())).unwrap().text;
+    assert!(text.contains("=WORD('red')") && text.contains("=WORD('round')"), "{text}");
+}
+
+#[test]
+fn an_entity_gets_the_partner_whose_rules_suit_it() {
+    let schema = Schema::from_text(
+        "SCHEMA s;
+        ENTITY base ABSTRACT SUPERTYPE OF (ONEOF (large, any_size) AND small); n : INTEGER; END_ENTITY;
+        ENTITY large SUBTYPE OF (base); WHERE r : n > 10; END_ENTITY;
+        ENTITY any_size SUBTYPE OF (base); END_ENTITY;
+        ENTITY small SUBTYPE OF (base); WHERE r : n < 5; END_ENTITY;
+        END_SCHEMA;",
+    );
+    let text = example(&schema, Goal::Entity(schema.entity_named("small").unwrap())).unwrap().text;
+    assert!(text.contains("ANY_SIZE()"), "{text}");
+}
+
+#[test]
+fn a_rule_that_demands_an_instance_can_be_broken() {
+    let schema = Schema::from_text(
+        "SCHEMA s; ENTITY e; END_ENTITY; RULE r FOR (e); WHERE a : SIZEOF(e) > 0; END_RULE; END_SCHEMA;",
+    );
+    let file = example(&schema, Goal::Broken(constraint(&schema, "r.a"))).unwrap();
+    assert_eq!((file.instances(), file.violates), (0, vec!["r.a".to_owned()]));
+}
+
+#[test]
+fn most_arm_files_for_a_mapper_have_a_mim_form() {
+    let mapping = Mapping::bundled("1602").unwrap();
+    let generator = Generator::for_arm(Arc::clone(&mapping)).size(20);
+    let files = (0..20).map(|seed| with_seed(seed, |choices| generator.conforming(choices)).unwrap());
+    let mappable = files.filter(|file| mapping.mim_of(&file.population).findings.is_empty()).count();
+    assert!(mappable >= 12, "{mappable} of 20");
+}

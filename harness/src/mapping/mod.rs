@@ -155,8 +155,17 @@ impl Mapping {
     }
 
     /// Whether `clauses[clause]` says that its attribute has no place in the MIM.
-    pub(crate) fn leads_nowhere(&self, clause: usize) -> bool {
+    fn leads_nowhere(&self, clause: usize) -> bool {
         self.attributes.iter().any(|it| it.clause == clause && matches!(it.route, Route::Nowhere))
+    }
+
+    /// The position of each of the module's own clauses that a file can show, once for each alternative if it has any.
+    pub(crate) fn own_paths(&self) -> impl Iterator<Item = (usize, Option<usize>)> {
+        let own = self.clauses.iter().enumerate().filter(|(at, clause)| clause.is_own && !self.leads_nowhere(*at));
+        own.flat_map(|(at, clause)| {
+            let whole = (clause.alternatives == 0).then_some(None);
+            whole.into_iter().chain((1..=clause.alternatives).map(Some)).map(move |alternative| (at, alternative))
+        })
     }
 
     /// The ARM entity that a clause maps, with the attribute and its target if it names them.

@@ -9,7 +9,7 @@ use serde_json::json;
 use super::results::ReadingRecord;
 use super::{CaseResult, ModuleRecord, PurposeRecord, RunError, Selection, Sources, SuiteRecord, Verdict, sha256};
 use crate::adapter::{Capability, Engine};
-use crate::suite::{Case, Coverage, Covered, Hosts, Level, Module};
+use crate::suite::{Case, Coverage, Covered, Hosts, Level, Module, Progress};
 
 #[derive(Default)]
 pub(crate) struct Suite {
@@ -25,12 +25,16 @@ pub(crate) struct Suite {
 
 impl Suite {
     pub(crate) fn load(sources: Sources) -> Result<Self, RunError> {
+        Self::load_reporting(sources, &|_| {})
+    }
+
+    pub(crate) fn load_reporting(sources: Sources, progress: Progress<'_>) -> Result<Self, RunError> {
         let mut modules = Module::find(&sources.modules, &sources.schemas).map_err(RunError::new)?;
         let mut engine = Engine::new(&modules, &sources.schemas).map_err(RunError::new)?;
         engine.hosts =
             Hosts::choose(&modules, &engine.schemas, &sources.schemas, &sources.hosts).map_err(RunError::new)?;
         for module in &mut modules {
-            module.derive_cases(&engine.schemas, sources.cases).map_err(RunError::new)?;
+            module.derive_cases(&engine.schemas, &engine.hosts, sources.cases, progress).map_err(RunError::new)?;
         }
         let mut suite = Self { sources, modules, engine: Arc::new(engine), ..Self::default() };
         suite.move_to_hosts();

@@ -24,16 +24,20 @@ pub(crate) struct Covered {
 impl Coverage {
     /// Validates and maps every case of the module. `catalogue` is from [`Module::catalogue`].
     pub(crate) fn measure(module: &Module, catalogue: &Schemas) -> Result<Self, SuiteError> {
-        let schemas = module.compile(catalogue).map_err(|error| SuiteError::new(error.to_string()))?;
+        let schemas = module.compile(catalogue)?;
         let mut purposes: Vec<Purpose> =
             schemas.iter().flat_map(|(level, schema)| schema_purposes(module, *level, schema)).collect();
-        let mapping = module.mapping(catalogue).map_err(|error| SuiteError::new(error.to_string()))?;
+        let mapping = module.mapping(catalogue)?;
         purposes.extend(mapping.as_deref().into_iter().flat_map(mapping_purposes));
         purposes.sort_by_cached_key(|purpose| clause_order(purpose.clause.as_deref()));
 
         // For each case, whether it covers each purpose.
         let row = |case: &Case| -> Result<Vec<bool>, String> {
             let schema = schemas.get(&case.level).ok_or_else(|| format!("the module has no {}.exp", case.level))?;
+            // It was derived in a host, for a purpose that this schema rules out.
+            if !case.schema.eq_ignore_ascii_case(&schema.name) {
+                return Ok(vec![false; purposes.len()]);
+            }
             let evidence = Evidence::of(case, schema, mapping.as_deref())?;
             Ok(purposes.iter().map(|it| it.level == case.level && evidence.shows(&it.demand)).collect())
         };

@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use crate::express::SchemaError;
+use crate::mapping::MappingError;
+
 /// A module that does not exist, or a fault in one of its files.
 ///
 /// It prints as `file:line: cause`, as far as those are known.
@@ -33,3 +36,15 @@ impl fmt::Display for SuiteError {
 }
 
 impl std::error::Error for SuiteError {}
+
+impl From<SchemaError> for SuiteError {
+    fn from(error: SchemaError) -> Self {
+        Self::new(error.to_string())
+    }
+}
+
+impl From<MappingError> for SuiteError {
+    fn from(error: MappingError) -> Self {
+        Self::new(error.to_string())
+    }
+}

@@ -25,8 +25,7 @@ impl<'a> Evidence<'a> {
     /// A case that does not give what it expects shows nothing. The error says how it differs.
     pub(super) fn of(case: &'a Case, schema: &Arc<Schema>, mapping: Option<&'a Mapping>) -> Result<Self, String> {
         let document = part21::read(case.input.clone().into_bytes()).map_err(|error| error.to_string())?;
-        let mut options = ValidateOptions::default().strict(true);
-        options.unexplained = true;
+        let options = ValidateOptions::default().strict(true).unexplained();
         let (validation, population) = validate_document(&document, Arc::clone(schema), &options);
         same_names("findings", validation.findings.iter().map(Finding::name), &case.violates)?;
         if let Some(open) = validation.unevaluated.first() {

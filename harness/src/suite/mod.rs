@@ -23,7 +23,7 @@ pub(crate) use crate::validate::constraints;
 pub use case::Level;
 pub(crate) use case::{Case, MappingExpectation, Origin, Reading};
 pub(crate) use coverage::{Coverage, Covered};
-pub(crate) use derive::Gap;
+pub(crate) use derive::{Gap, Progress};
 pub(crate) use error::SuiteError;
 pub(crate) use folder::Folder;
 pub(crate) use host::Hosts;

@@ -54,7 +54,7 @@ impl Module {
     pub(crate) fn find(arguments: &[impl AsRef<Path>], schema_paths: &[PathBuf]) -> Result<Vec<Module>, SuiteError> {
         let mut modules = Module::select_among(arguments, schema_paths)?;
         if modules.iter().any(|module| module.loose_files.len() > 1) {
-            let catalogue = Module::catalogue(&modules, schema_paths).map_err(|it| SuiteError::new(it.to_string()))?;
+            let catalogue = Module::catalogue(&modules, schema_paths)?;
             let loose = modules.iter_mut().filter(|module| module.loose_files.len() > 1);
             loose.for_each(|module| module.drop_broken_level(&catalogue));
         }

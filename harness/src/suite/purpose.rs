@@ -62,18 +62,14 @@ pub(crate) fn schema_purposes(module: &Module, level: Level, schema: &Schema) ->
 pub(crate) fn mapping_purposes(mapping: &Mapping) -> Vec<Purpose> {
     let mut purposes = Vec::new();
     let mut add = |id, clause, text, demand| purposes.push(Purpose { id, level: Level::Mim, clause, text, demand });
-    for (clause, own) in
-        mapping.clauses.iter().enumerate().filter(|(at, clause)| clause.is_own && !mapping.leads_nowhere(*at))
-    {
+    for (clause, alternative) in mapping.own_paths() {
+        let own = &mapping.clauses[clause];
         let name = own.id.split_once('/').map_or(own.id.as_str(), |(_part, name)| name);
-        let whole = (own.alternatives == 0).then_some(None);
-        for alternative in whole.into_iter().chain((1..=own.alternatives).map(Some)) {
-            let (id, text) = match alternative {
-                None => (format!("mapping/{name}"), format!("{} is mapped", own.subject)),
-                Some(n) => (format!("mapping/{name}/{n}"), format!("{} is mapped by alternative {n}", own.subject)),
-            };
-            add(id, own.number.clone(), text, Demand::Path { clause, alternative });
-        }
+        let (id, text) = match alternative {
+            None => (format!("mapping/{name}"), format!("{} is mapped", own.subject)),
+            Some(n) => (format!("mapping/{name}/{n}"), format!("{} is mapped by alternative {n}", own.subject)),
+        };
+        add(id, own.number.clone(), text, Demand::Path { clause, alternative });
     }
     for id in mapping.practice_ids() {
         // `F.2.3-b` is the second practice of clause F.2.3.

@@ -116,8 +116,7 @@ pub struct ValidateOptions {
     strict: bool,
     skips_rules: bool,
     mode: Mode,
-    /// Leaves out why a rule is false, for callers that only count.
-    pub(crate) unexplained: bool,
+    unexplained: bool,
 }
 
 impl ValidateOptions {
@@ -125,6 +124,11 @@ impl ValidateOptions {
     #[must_use]
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Leaves out why a rule is false, for callers that only count.
+    pub(crate) fn unexplained(self) -> Self {
+        Self { unexplained: true, ..self }
     }
 
     /// Checks only the syntax and the types of the values. With nothing found, the verdict is inconclusive.

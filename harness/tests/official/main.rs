@@ -3,6 +3,7 @@
 //! The data is looked for in `STEPCONFORM_TEST_DATA`, then in `../shared`. Without it, each test is reported as ignored.
 
 mod cases;
+mod data;
 mod exchange_files;
 mod hosts;
 mod lint;
@@ -13,7 +14,7 @@ mod mapping;
 mod support;
 mod validation;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -31,23 +32,17 @@ const TOPICS: &[(&str, &[Test])] = &[
 ];
 
 fn main() -> std::process::ExitCode {
-    let data = data_folder();
+    let data = data::folder();
     let mut trials = Vec::new();
     for &(topic, tests) in TOPICS {
         for &(name, body) in tests {
             let folder = data.clone();
             let trial = Trial::test(format!("{topic}::{name}"), move || {
-                body(&folder.ok_or("set STEPCONFORM_TEST_DATA to the folder with schemas/ and files/")?);
+                body(&folder.ok_or(data::HINT)?);
                 Ok(())
             });
             trials.push(trial.with_ignored_flag(data.is_none()));
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
-}
-
-fn data_folder() -> Option<PathBuf> {
-    let named = std::env::var_os("STEPCONFORM_TEST_DATA").map(PathBuf::from);
-    let beside = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
-    named.into_iter().chain([beside]).find(|folder| folder.join("schemas").is_dir())?.canonicalize().ok()
 }

@@ -79,6 +79,39 @@ fn a_module_that_waits_for_an_extension_still_gets_a_suite() {
 }
 
 #[test]
+fn what_only_a_host_completes_is_derived_in_the_host() {
+    let folder = Folder::new();
+    let declarations = "ENTITY word; name : STRING; END_ENTITY;
+        ENTITY tag; item : tagged; word : word; note : OPTIONAL STRING; END_ENTITY;";
+    folder.write(
+        "tags/arm.exp",
+        format!("SCHEMA tags_arm; TYPE tagged = EXTENSIBLE SELECT; END_TYPE; {declarations} END_SCHEMA;"),
+    );
+    let completion = "TYPE tagged = SELECT (crate); END_TYPE; ENTITY crate; END_ENTITY;";
+    folder.write("host.exp", format!("SCHEMA protocol; {completion} {declarations} END_SCHEMA;"));
+    let wanted = ["entity/tag", "attribute/tag.note/absent"].map(|name| format!("tags/derived/{name}/arm"));
+    assert!(ids(&folder, &["--module", "tags"]).iter().all(|id| !wanted.contains(id)));
+
+    let hosted = ["--module", "tags", "--schema", "host.exp"];
+    assert!(wanted.iter().all(|id| ids(&folder, &hosted).contains(id)));
+    folder.run(&[&["kit", "export", "--level", "arm", "--out", "kit"], &hosted[..]].concat()).expect_status(0);
+    let input = folder.read("kit/inputs/tags-derived-entity-tag-arm.stp");
+    assert!(input.contains("'PROTOCOL'") && input.contains("=CRATE();"), "{input}");
+    folder.run(&["validate", "kit/inputs", "--schema", "host.exp"]).expect_status(0);
+}
+
+#[test]
+fn a_rule_that_an_entity_inherits_from_another_module_is_broken_too() {
+    let folder = pegs();
+    folder.write(
+        "pins/arm.exp",
+        "SCHEMA pins_arm; USE FROM pegs_arm; ENTITY pin SUBTYPE OF (peg); END_ENTITY; END_SCHEMA;",
+    );
+    let listed = ids(&folder, &["--module", "pins", "--schema", "pegs"]);
+    assert!(listed.contains(&"pins/derived/imported/peg.wide/broken/arm".to_owned()), "{listed:?}");
+}
+
+#[test]
 fn every_report_says_that_the_cases_are_derived() {
     let folder = pegs();
     assert!(folder.run(&["run", "--module", "pegs", "--out", "out"]).expect_status(0).stdout.contains(CAVEAT));

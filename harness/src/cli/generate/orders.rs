@@ -147,8 +147,11 @@ impl Order<'_> {
     }
 
     fn make_with(&self, seed: u64) -> Result<Generated, GenerateError> {
-        let (generator, bytes) = (self.generator, seed_bytes(seed));
+        let bytes = seed_bytes(seed);
         let choices = &mut Unstructured::new(&bytes);
+        // A file that is about one thing should not be refused for its spelling.
+        let is_about_nothing = matches!(self.request, Request::Free { entity: None, violate: None });
+        let generator = &if is_about_nothing { self.generator.clone() } else { self.generator.plainly_spelt(choices) };
         match &self.request {
             Request::Free { violate: Some(name), entity } => {
                 let generator = entity.map_or_else(|| Ok(generator.clone()), |entity| generator.around(entity))?;

@@ -6,8 +6,7 @@ use super::Arguments;
 use crate::cli::status::Outcome;
 use crate::express::{Name, Schemas};
 use crate::generate::{Generator, Mix};
-use crate::mapping::{Mapping, MappingError};
-use crate::suite::{Folder, Level, Module};
+use crate::suite::{Level, Module};
 
 /// Among how many schemas it looks for the one that imports the others.
 const ROOT_SEARCH_LIMIT: usize = 32;
@@ -46,15 +45,8 @@ fn for_module(module: &Module, arguments: &Arguments, schemas: &Schemas) -> Outc
         .compile(schemas)?
         .remove(&level)
         .ok_or_else(|| format!("module {} has no {}.exp; try the other --level", module.part, level.as_str()))?;
-    let mapping = match &module.folder {
-        _ if level == Level::Arm => return Ok(Generator::of(schema)),
-        Folder::Disk(folder) => Mapping::from_folder(folder, schemas),
-        Folder::Bundled(_) => Mapping::bundled(&module.part),
-    };
-    match mapping {
-        Err(MappingError::NotFound(_)) => Ok(Generator::of(schema)),
-        mapping => Ok(Generator::for_mim(mapping?)),
-    }
+    let mapping = if level == Level::Mim { module.mapping(schemas)? } else { None };
+    Ok(mapping.map_or_else(|| Generator::of(schema), Generator::for_mim))
 }
 
 /// Of the schemas under the first `--schema`, the one that none of the others imports.

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use arbitrary::Unstructured;
 
+use super::compile;
 use crate::evaluate::Mode;
 use crate::express::{Schema, Schemas};
 use crate::part21::{self, draft::Draft, draft::Header};
@@ -21,7 +22,7 @@ pub fn evaluators(input: &[u8]) {
         let Ok(document) = part21::read(input.to_vec()) else { return };
         let Ok(selection) = select_schema(&document, &Schemas::bundled()) else { return };
         assert_evaluators_agree(&Population::bind(selection.schema, &document).0, "");
-    } else if input.starts_with(b"SCHEMA") {
+    } else if input.starts_with(super::SCHEMA) {
         let text = String::from_utf8_lossy(input);
         let (schema, records) = text.split_once("DATA;").unwrap_or((&text, ""));
         if let Ok(schema) = compile(schema) {
@@ -49,13 +50,6 @@ pub(super) fn assert_evaluators_agree(population: &Population, context: &str) {
             .collect()
     };
     assert_eq!(outcomes(&plain), outcomes(&planned), "plain (left) and planned (right) differ\n{context}");
-}
-
-fn compile(text: &str) -> Result<Arc<Schema>, String> {
-    let mut schemas = Schemas::bundled();
-    schemas.add_text("fuzzed.exp", text).map_err(|error| error.to_string())?;
-    let name = schemas.added_names().next().ok_or("there is no schema")?;
-    schemas.get(&name).map_err(|error| error.to_string())
 }
 
 fn check_records(schema: Arc<Schema>, records: &str, context: &str) {

@@ -7,7 +7,7 @@ use crate::generate::survey::{IMPOSSIBLE, Shape, Survey, stored_slot};
 use crate::validate::Constraint;
 
 impl Goal {
-    pub(super) fn impossibility(self, schema: &Schema) -> Option<String> {
+    pub(in crate::generate) fn impossibility(self, schema: &Schema) -> Option<String> {
         let survey = Survey::of(schema);
         let without_instance =
             |entity| survey.shapes_of(schema, entity).is_empty().then(|| survey.why_none(schema, entity));

@@ -59,10 +59,7 @@ impl Search<'_> {
         }
         let (mut best, mut obstacle): (Option<Reached>, _) = (None, None);
         for attempt in 0..self.attempts {
-            let mut shop = Workshop::new(self.schema, dice, self.mix_for(attempt));
-            shop.is_rich = attempt < 2;
-            shop.latitude = [0, 4, 0, 12, 4, 32][attempt % 6] * (1 + attempt as u32 / 12);
-            match self.attempt(&mut shop, attempt) {
+            match self.attempt(attempt, dice) {
                 Ok(reached) if reached.constraint_count() <= 1 => return Ok(reached),
                 Ok(tied) if best.as_ref().is_none_or(|best| tied.constraint_count() < best.constraint_count()) => {
                     best = Some(tied)
@@ -87,7 +84,11 @@ impl Search<'_> {
         Mix { depth, optional_values, sharing, hostile_strings, extreme_numbers, ..Mix::lean() }
     }
 
-    fn attempt(&self, shop: &mut Workshop<'_>, attempt: usize) -> Result<Reached, Option<Fault>> {
+    /// The error is the fault that could not be mended, if there is one such.
+    pub fn attempt(&self, attempt: usize, dice: &mut Dice) -> Result<Reached, Option<Fault>> {
+        let shop = &mut Workshop::new(self.schema, dice, self.mix_for(attempt));
+        shop.is_rich = attempt < 2;
+        shop.latitude = [0, 4, 0, 12, 4, 32][attempt % 6] * (1 + attempt as u32 / 12);
         let (instance, aim) = shop.firmly(|shop| self.set_up(shop, attempt)).ok_or(None)?;
         let target = if let Goal::Broken(constraint) = self.goal { Some(constraint) } else { None };
         if let (Goal::Kept(_), Some(aim)) = (self.goal, &aim) {

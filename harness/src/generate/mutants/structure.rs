@@ -96,8 +96,7 @@ impl Run<'_> {
 }
 
 fn visit_references(draft: &mut Draft, visit: &mut impl FnMut(&mut u64)) {
-    let parts = draft.records.iter_mut().flat_map(|record| &mut record.parts);
-    parts.flat_map(|part| &mut part.values).for_each(|value| value.visit_references(visit));
+    draft.records.iter_mut().for_each(|record| record.visit_references(visit));
 }
 
 fn unused_name(draft: &Draft) -> u64 {

@@ -62,7 +62,10 @@ impl<'a> Seeker<'a> {
             Value::Binary(found, _) => Value::Binary(change(&found).into(), Tag::NONE),
             _ => return self.seek(text, &Demand::Exists(true)),
         };
-        self.seek(text, &Demand::Compare(Equal, wanted))
+        Some(match self.seek(text, &Demand::Compare(Equal, wanted))? {
+            Edit::Set(place, value) => Edit::Revise(place, value),
+            other => other,
+        })
     }
 }
 

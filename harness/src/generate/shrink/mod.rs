@@ -163,8 +163,7 @@ struct Faults {
 
 impl Faults {
     fn of(document: &Document, selection: &Selection) -> Self {
-        let mut options = ValidateOptions::default().strict(true);
-        options.unexplained = true;
+        let options = ValidateOptions::default().strict(true).unexplained();
         let (validation, _) = validate_selected(document, selection, &options);
         let mut violated = BTreeMap::<_, Vec<_>>::new();
         for finding in &validation.findings {

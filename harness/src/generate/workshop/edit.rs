@@ -1,4 +1,4 @@
-//! The single changes that a repair is made of. Each leaves a hold on what it achieved.
+//! The single changes that a repair is made of. Most leave a hold on what they achieved.
 
 use super::place::members_mut;
 use super::{Aspect, Place, Site, Wish, Workshop};
@@ -14,6 +14,8 @@ const LEAN: usize = 1;
 pub(in crate::generate) enum Edit {
     /// The value has the type of its place. An entity value that a rule constructed becomes a new instance.
     Set(Place, Value),
+    /// Changes a part of a text. It leaves no hold, since the next step may change another part.
+    Revise(Place, Value),
     /// Gives a place some value, and holds only that it has one.
     Fill(Place),
     Make(Place, Wish),
@@ -43,6 +45,7 @@ impl<'a> Workshop<'a> {
                 let value = shop.materialized(value)?;
                 shop.store(place, value, Some(place.aspect()))
             }
+            Edit::Revise(place, value) => shop.store(place, value.clone(), None),
             Edit::Fill(place) => {
                 let value = shop.remake(place, Wish::Any)?;
                 shop.store(place, value, Some(Aspect::Present(place.slot)))

@@ -82,6 +82,13 @@ impl Header {
     }
 }
 
+impl Record {
+    /// Calls `visit` on each instance name in its values.
+    pub fn visit_references(&mut self, visit: &mut impl FnMut(&mut u64)) {
+        self.parts.iter_mut().flat_map(|part| &mut part.values).for_each(|value| value.visit_references(visit));
+    }
+}
+
 impl Part {
     pub(super) fn from_view(part: &super::Part<'_>, keywords: &[impl AsRef<str>]) -> Self {
         Self {

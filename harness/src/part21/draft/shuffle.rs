@@ -30,7 +30,7 @@ impl Draft {
     fn visit_names(&mut self, visit: &mut impl FnMut(&mut u64)) {
         for record in &mut self.records {
             visit(&mut record.name);
-            record.parts.iter_mut().flat_map(|part| &mut part.values).for_each(|value| value.visit_references(visit));
+            record.visit_references(visit);
         }
     }
 }

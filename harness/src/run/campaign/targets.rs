@@ -80,7 +80,8 @@ impl Target {
     ) -> Self {
         let generator = match &mapping {
             Some(mapping) if level == Level::Mim => Generator::for_mim(Arc::clone(mapping)),
-            _ => Generator::of(schema),
+            Some(mapping) => Generator::for_arm(Arc::clone(mapping)),
+            None => Generator::of(schema),
         };
         let schema = Arc::clone(generator.schema());
         let mut cells = select_matrix(&schema, others);

@@ -12,10 +12,10 @@ fn the_derived_suites_catch_their_share_of_the_faults_and_raise_no_false_alarm()
     assert!(suite.cases().all(|case| case.origin == Origin::Derived));
     // Each with the least percentage that must be caught.
     let kinds = [
-        ("readers and translators", translators::all(), 75),
-        ("mappers", mappers::all(), 40),
-        ("validators", validators::faulty(), 70),
-        ("validators that skip a constraint", validators::skipping_one_constraint(), 3),
+        ("readers and translators", translators::all(), 90),
+        ("mappers", mappers::all(), 85),
+        ("validators", validators::faulty(), 80),
+        ("validators that skip a constraint", validators::skipping_one_constraint(), 25),
     ];
     // Skipping a constraint that no case breaks changes no answer, and it is slow to try.
     let may_show = |fault: &Planted| match fault.name.strip_prefix("skips ").and_then(|it| it.split_once(" in the ")) {

@@ -52,6 +52,11 @@ pub(super) fn apply_sound(draft: &mut Draft, edits: &[Edit], is_sound: impl Fn(&
 }
 
 impl Edit {
+    pub(super) fn applied_to(&self, draft: &Draft) -> Option<Draft> {
+        let mut edited = draft.clone();
+        self.apply(&mut edited).map(|()| edited)
+    }
+
     /// `None` if an earlier edit has taken its place away.
     fn apply(&self, draft: &mut Draft) -> Option<()> {
         let [record, part, parameter, members @ ..] = &self.place[..] else { return None };

@@ -85,9 +85,18 @@ impl Deriver<'_> {
         });
         let mut cases = self.value_variations(&bases);
         cases.extend(spellings.filter(|case| self.holds(case, None)));
+        cases.extend(self.eight_bit_escapes(&cases));
         cases.extend(self.populations());
         cases.extend(self.faults(examples));
         cases
+    }
+
+    /// The Latin-1 letters once more, in the two escapes that the plain form never uses.
+    fn eight_bit_escapes(&self, cases: &[Case]) -> Option<Case> {
+        let plain = &cases.iter().find(|case| case.id == self.id("strings/latin-1"))?.input;
+        let input = plain.replace(r"\X2\00DF\X0\", r"\S\_").replace(r"\X2\00D8\X0\", r"\X\D8");
+        let purpose = r"Strings use the escapes \S\ and \X\.".to_owned();
+        Some(self.case("spelling/escapes", purpose, input, Vec::new())).filter(|case| self.holds(case, None))
     }
 
     fn value_variations(&self, bases: &[&Example]) -> Vec<Case> {
@@ -166,7 +175,7 @@ fn renamed_and_reversed(draft: &Draft) -> Draft {
     let mut draft = draft.clone();
     for record in &mut draft.records {
         rename(&mut record.name);
-        record.parts.iter_mut().flat_map(|part| &mut part.values).for_each(|value| value.visit_references(rename));
+        record.visit_references(rename);
     }
     draft.records.reverse();
     draft

@@ -19,6 +19,7 @@ type Search = fn(&Arc<Schema>, Goal) -> Result<Generated, GenerateError>;
 
 impl Deriver<'_> {
     pub(super) fn meet(&self, purpose: &Purpose, search: Search) -> Result<Example, GenerateError> {
+        (self.progress)(&purpose.id);
         let mut example = match purpose.demand {
             Demand::Combination { constraint, kept: false } => {
                 let layouts = forbidden_layouts(self.schema, constraint).into_iter();

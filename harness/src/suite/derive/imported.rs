@@ -29,7 +29,7 @@ impl Deriver<'_> {
         let used = schema.entity_ids().filter(|&entity| schema[entity].interface == Interface::Used);
         let (adopted, mut others): (Vec<_>, Vec<_>) = used.partition(|&it| is_near(it) && !is_of_module(it));
         let mut examples = self.instances_of(&adopted);
-        let mutants = self.broken_rules_of(&examples);
+        let mutants = self.broken_rules_of(&examples, own);
         if !own.iter().chain(&examples).any(|example| example.case.is_conforming()) {
             others.sort_by_key(|&entity| !is_near(entity));
             others.truncate(BORROWED_LIMIT);
@@ -47,14 +47,23 @@ impl Deriver<'_> {
         entities.par_iter().filter_map(example).collect()
     }
 
-    fn broken_rules_of(&self, examples: &[Example]) -> Vec<Example> {
+    /// Those of the imported entities that have a case, and of each that an `own` case holds or inherits from.
+    fn broken_rules_of(&self, examples: &[Example], own: &[Example]) -> Vec<Example> {
+        let schema = &**self.schema;
+        let records = own.iter().filter(|it| it.case.is_conforming()).flat_map(|it| &it.draft.records);
+        let leaves = records.flat_map(|record| &record.parts).filter_map(|part| schema.entity_named(&part.keyword));
+        let held: BTreeSet<EntityId> = leaves.flat_map(|leaf| schema[leaf].lineage.iter().copied()).collect();
+        let is_tested = |owner: EntityId| {
+            schema[owner].interface != Interface::Local
+                && (held.contains(&owner) || self.has_example("imported", owner, examples))
+        };
         let mutant = |constraint: Constraint| {
             let owner = match constraint {
                 Constraint::EntityWhere(owner, _) | Constraint::Unique(owner, _) => owner,
                 Constraint::Inverse(attribute) => self.schema[attribute].owner,
                 _ => return None,
             };
-            let name = constraint.name(self.schema).filter(|_| self.has_example("imported", owner, examples))?;
+            let name = constraint.name(self.schema).filter(|_| is_tested(owner))?;
             self.imported(
                 &format!("{name}/broken"),
                 format!("{name} is broken"),

@@ -5,12 +5,13 @@ use std::sync::{Arc, LazyLock};
 use arbitrary::Unstructured;
 use rayon::prelude::*;
 
-use super::edits::apply_sound;
-use super::values::{further_members, mixed_case_and_full_precision};
-use super::{Deriver, Example, Gap, Harvest};
-use crate::generate::{Generator, Goal, Mix, example, seed_bytes};
+use super::edits::{apply_sound, edits};
+use super::values::{further_members, is_filler, mixed_case_and_full_precision};
+use super::{Deriver, Example, Gap, Harvest, name_of};
+use crate::generate::{Generator, Goal, Mix, mappable_examples, seed_bytes};
 use crate::mapping::{Mapped, Mapping};
-use crate::part21::{self, draft::Draft};
+use crate::part21;
+use crate::part21::draft::{Draft, Value};
 use crate::population::Population;
 use crate::suite::{Case, Demand, Level, MappingExpectation, Purpose};
 use crate::validate::{Conformance, ValidateOptions, validate_document};
@@ -29,13 +30,14 @@ impl Deriver<'_> {
     /// `examples` are the MIM cases that have been derived so far.
     pub(super) fn meet_mapping_purposes(&self, purposes: &[&Purpose], examples: &[Example], harvest: &mut Harvest) {
         let Some(mapping) = self.mapping else { return };
-        let aimed: Vec<_> = purposes.par_iter().map(|purpose| self.mapped_down(mapping, purpose)).collect();
+        let aimed: Vec<_> =
+            purposes.par_iter().with_max_len(1).map(|purpose| self.mapped_down(mapping, purpose)).collect();
         let pool = LazyLock::new(|| pool(mapping, examples));
         for (purpose, aimed) in purposes.iter().zip(aimed) {
             match aimed.or_else(|| pool.iter().find_map(|read| self.mapping_case(mapping, purpose, read))) {
                 Some(case) => {
-                    let way_back = self.way_back(mapping, purpose, &case);
-                    harvest.cases.extend(std::iter::once(case).chain(way_back));
+                    let others = [self.way_back(mapping, purpose, &case), self.near_miss(mapping, purpose, &case)];
+                    harvest.cases.extend(std::iter::once(case).chain(others.into_iter().flatten()));
                 }
                 None => {
                     let reason = "neither mapping down nor a random file gave this form".to_owned();
@@ -48,6 +50,7 @@ impl Deriver<'_> {
     /// From an ARM example of what the clause maps.
     fn mapped_down(&self, mapping: &Mapping, purpose: &Purpose) -> Option<Case> {
         let Demand::Path { clause, .. } = purpose.demand else { return None };
+        (self.progress)(&purpose.id);
         let goals = match mapping.subject_of(clause)? {
             (entity, None, _) => vec![Goal::Entity(entity)],
             (entity, Some(attribute), target) => {
@@ -59,8 +62,7 @@ impl Deriver<'_> {
             let mim = mim_form(mapping, &arm.write())?.to_part21();
             self.mapping_case(mapping, purpose, &Read::of(mapping, mim)?)
         };
-        goals.into_iter().find_map(|goal| {
-            let mut arm = example(&mapping.arm, goal).ok()?.draft;
+        goals.into_iter().flat_map(|goal| mappable_examples(mapping, goal)).find_map(|mut arm| {
             case_of(&arm)?;
             for enrichment in [further_members, mixed_case_and_full_precision] {
                 let edits = enrichment(&arm);
@@ -88,6 +90,27 @@ impl Deriver<'_> {
         self.holds(&case, Some(&purpose.demand)).then_some(case)
     }
 
+    /// The case with other text for a string that its path demands, so that it reads as something else.
+    fn near_miss(&self, mapping: &Mapping, purpose: &Purpose, case: &Case) -> Option<Case> {
+        let Demand::Path { clause, alternative } = purpose.demand else { return None };
+        let draft = Draft::from_document(&part21::read(case.input.clone().into_bytes()).ok()?);
+        let marks = edits(&draft, |_, value| match value {
+            Value::String(text) if !is_filler(text) && !text.is_empty() => Some(Value::String(format!("no {text}"))),
+            _ => None,
+        });
+        marks.iter().find_map(|mark| {
+            let read = Read::of(mapping, mark.applied_to(&draft)?.write())?;
+            let is_missed = !read.arm.used(&mapping.clauses[clause], alternative);
+            let is_whole = read.arm.verdict() == Conformance::Conforming && read.arm.population.len() > 0;
+            let counterpart = Some((is_missed && is_whole).then(|| read.arm.to_part21())?);
+            let text = format!("{}, but a string that the path demands is another.", purpose.text);
+            let case = self.case(&format!("{}/near-miss", name_of(purpose)), text, read.input, Vec::new());
+            let mapping = Some(MappingExpectation { counterpart, ..MappingExpectation::default() });
+            Some(Case { clause: purpose.clause.clone().unwrap_or(case.clause), mapping, ..case })
+                .filter(|case| self.holds(case, None))
+        })
+    }
+
     /// The case's ARM counterpart as a case for `to-mim`, if it comes back unchanged.
     fn way_back(&self, mapping: &Mapping, purpose: &Purpose, case: &Case) -> Option<Case> {
         let arm = case.mapping.as_ref()?.counterpart.clone()?;
@@ -108,8 +131,7 @@ impl Read {
 /// `None` unless the ARM file conforms and has a MIM form.
 fn mim_form(mapping: &Mapping, arm: &str) -> Option<Mapped> {
     let document = part21::read(arm.into()).ok()?;
-    let mut options = ValidateOptions::default().strict(true);
-    options.unexplained = true;
+    let options = ValidateOptions::default().strict(true).unexplained();
     let (validation, population) = validate_document(&document, Arc::clone(&mapping.arm), &options);
     let mim = (validation.verdict == Conformance::Conforming).then(|| mapping.mim_of(&population))?;
     (mim.verdict() == Conformance::Conforming).then_some(mim)

@@ -1,11 +1,13 @@
 //! Cases for the test purposes that no written case covers. Their expectations are this crate's own findings.
 //!
 //! `goals` asks the generator for a file that meets a purpose, and `values` makes it rich enough to show a loss.
-//! `imported` and `general` add what no purpose asks for, and `mapped` the cases of a mapping.
+//! `imported` and `general` add what no purpose asks for, `mapped` the cases of a mapping, and `hosted` those that only
+//! a host schema allows.
 
 mod edits;
 mod general;
 mod goals;
+mod hosted;
 mod imported;
 mod mapped;
 mod values;
@@ -17,7 +19,7 @@ use rayon::prelude::*;
 
 use super::case_file::to_id_word;
 use super::evidence::Evidence;
-use super::{Case, Coverage, Demand, Folder, Level, Module, Origin, Purpose, SuiteError};
+use super::{Case, Coverage, Demand, Folder, Hosts, Level, Module, Origin, Purpose, SuiteError};
 use crate::express::{EntityId, Schema, Schemas};
 use crate::generate::{self, GenerateError};
 use crate::mapping::Mapping;
@@ -32,31 +34,54 @@ pub(crate) struct Gap {
     pub(crate) is_ruled_out: bool,
 }
 
+/// Is told of each purpose for which a search starts, from any thread.
+pub(crate) type Progress<'a> = &'a (dyn Fn(&str) + Sync);
+
 impl Module {
     /// Adds the derived cases, or keeps `only` those of one origin. A bundled module gets them only on request.
-    pub(crate) fn derive_cases(&mut self, catalogue: &Schemas, only: Option<Origin>) -> Result<(), SuiteError> {
+    pub(crate) fn derive_cases(
+        &mut self,
+        catalogue: &Schemas,
+        hosts: &Hosts,
+        only: Option<Origin>,
+        progress: Progress<'_>,
+    ) -> Result<(), SuiteError> {
         match (only, &self.folder) {
             (Some(Origin::Written), _) | (None, Folder::Bundled(_)) => return Ok(()),
             (Some(Origin::Derived), _) => self.cases.clear(),
             (None, Folder::Disk(_)) => {}
         }
         let coverage = Coverage::measure(self, catalogue)?;
-        let schemas = self.compile(catalogue).map_err(|error| SuiteError::new(error.to_string()))?;
-        let mapping = self.mapping(catalogue).map_err(|error| SuiteError::new(error.to_string()))?;
-        for (&level, schema) in &schemas {
+        let mapping = self.mapping(catalogue)?;
+        for (&level, schema) in &self.compile(catalogue)? {
             let open: Vec<&Purpose> = coverage.uncovered().filter(|purpose| purpose.level == level).collect();
-            let harvest = Deriver { module: self, level, schema, mapping: mapping.as_ref() }.harvest(&open);
+            let deriver = Deriver { module: self, level, schema, mapping: mapping.as_ref(), progress };
+            let mut harvest = deriver.harvest(&open);
+            let host = hosts.schema(&self.part, level);
+            harvest.cases.extend(host.into_iter().flat_map(|host| deriver.cases_in_host(host, &open, &harvest.gaps)));
             self.gaps.extend(harvest.gaps);
             self.add_new(harvest.cases);
-            if self.cases.iter().all(|case| case.level != level) {
-                let cause = match open.first().and_then(|purpose| self.gaps.get(&purpose.id)) {
-                    Some(gap) => &gap.reason,
-                    None => "it declares nothing of its own to test",
-                };
-                self.warnings.push(format!("module {}: {} gets no cases: {cause}", self.part, schema.name));
-            }
+            self.warn_of_gaps(level, schema, &open, host.is_some());
         }
         Ok(())
+    }
+
+    fn warn_of_gaps(&mut self, level: Level, schema: &Schema, open: &[&Purpose], has_host: bool) {
+        let gap = |purpose: &&Purpose| self.gaps.get(&purpose.id);
+        let cause = open.first().and_then(gap).map_or("it declares nothing of its own to test", |gap| &gap.reason);
+        let needs_others = !open.is_empty() && open.iter().all(|it| gap(it).is_some_and(|gap| gap.is_ruled_out));
+        let warning = if self.cases.iter().all(|case| case.level != level) {
+            format!("{} gets no cases: {cause}", schema.name)
+        } else if needs_others && !has_host {
+            format!(
+                "what {} declares can have no instance without other modules: {cause}; \
+                 to test it in a protocol that completes it, give that long form to --schema",
+                schema.name
+            )
+        } else {
+            return;
+        };
+        self.warnings.push(format!("module {}: {warning}", self.part));
     }
 
     /// Leaves out a case whose id is taken, or that repeats an earlier one.
@@ -77,6 +102,7 @@ struct Deriver<'a> {
     level: Level,
     schema: &'a Arc<Schema>,
     mapping: Option<&'a Arc<Mapping>>,
+    progress: Progress<'a>,
 }
 
 #[derive(Default)]
@@ -96,19 +122,13 @@ impl Deriver<'_> {
     fn harvest(&self, open: &[&Purpose]) -> Harvest {
         let of_mapping = |purpose: &&Purpose| matches!(purpose.demand, Demand::Path { .. } | Demand::Practice { .. });
         let (mapped, declared): (Vec<&Purpose>, Vec<&Purpose>) = open.iter().copied().partition(of_mapping);
-        let (entities, mut others): (Vec<&Purpose>, Vec<&Purpose>) =
-            declared.into_iter().partition(|purpose| matches!(purpose.demand, Demand::Instance(_)));
-
         let mut harvest = Harvest::default();
-        let mut examples = self.meet_each(&entities, &mut harvest);
-        let mut general = self.other_values(&examples);
-        others.retain(|purpose| !self.is_settled_by_its_entity(purpose, &entities, &examples, &mut harvest));
-        examples.extend(self.meet_each(&others, &mut harvest));
+        let (mut examples, mut general) = self.meet_declared(&declared, &mut harvest);
         // A written suite is its author's choice of what else to test.
         if self.module.cases.iter().all(|case| case.level != self.level || case.origin == Origin::Derived) {
             let imported = self.imported_examples(&examples);
             examples.extend(imported);
-            general.extend(entities.iter().filter_map(|purpose| {
+            general.extend(declared.iter().filter_map(|purpose| {
                 match (&purpose.demand, harvest.gaps.get(&purpose.id)) {
                     (Demand::Instance(entity), Some(gap)) if gap.is_ruled_out => self.impossible_instance(*entity),
                     _ => None,
@@ -119,6 +139,17 @@ impl Deriver<'_> {
         self.meet_mapping_purposes(&mapped, &examples, &mut harvest);
         harvest.cases.splice(0..0, examples.into_iter().map(|example| example.case).chain(general));
         harvest
+    }
+
+    /// The examples, and each entity's once more with awkward values.
+    fn meet_declared(&self, purposes: &[&Purpose], harvest: &mut Harvest) -> (Vec<Example>, Vec<Case>) {
+        let (entities, mut others): (Vec<&Purpose>, Vec<&Purpose>) =
+            purposes.iter().partition(|purpose| matches!(purpose.demand, Demand::Instance(_)));
+        let mut examples = self.meet_each(&entities, harvest);
+        let awkward = self.other_values(&examples);
+        others.retain(|purpose| !self.is_settled_by_its_entity(purpose, &entities, &examples, harvest));
+        examples.extend(self.meet_each(&others, harvest));
+        (examples, awkward)
     }
 
     fn meet_each(&self, purposes: &[&Purpose], harvest: &mut Harvest) -> Vec<Example> {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::records::{counterpart, explicit_attributes};
 use super::{Hosts, Placement, Transfer};
-use crate::express::{EntityId, Interface, Name, Schema, SchemaError, Schemas};
+use crate::express::{EntityId, Interface, Name, Schema, Schemas};
 use crate::suite::{Folder, Level, Module, SuiteError};
 
 /// A module with its own schemas.
@@ -23,7 +23,7 @@ pub(super) fn choose(
     paths: &[PathBuf],
     claimed: &[String],
 ) -> Result<Hosts, SuiteError> {
-    let guest = |module| Ok(Guest { module, homes: Module::compile(module, catalogue).map_err(unusable)? });
+    let guest = |module| Ok(Guest { module, homes: Module::compile(module, catalogue)? });
     let guests = modules.iter().map(guest).collect::<Result<Vec<_>, SuiteError>>()?;
     let imports: BTreeSet<Name> = guests.iter().flat_map(Guest::imports).collect();
     let named = match claimed {
@@ -60,7 +60,7 @@ pub(super) fn is_long_form_with_one_of(modules: &[Module], catalogue: &Schemas, 
 
 fn claimed_schema(catalogue: &Schemas, entry: &str) -> Result<Arc<Schema>, SuiteError> {
     if let Some(name) = catalogue.identify(entry) {
-        return catalogue.get(&name).map_err(unusable);
+        return Ok(catalogue.get(&name)?);
     }
     let nearest = crate::text::nearest(&Schemas::stem(entry), catalogue.added_names().map(|name| name.as_str()));
     let hint = nearest.map(|name| format!(" (did you mean `{name}`?)")).unwrap_or_default();
@@ -82,7 +82,7 @@ fn named_by_file(
     for name in names.filter(|name| !imports.contains(name)) {
         match catalogue.get(&name) {
             Ok(host) if paths.len() == 1 || guests.iter().any(|guest| guest.is_held_by(&host)) => hosts.push(host),
-            Err(error) if paths.len() == 1 || is_long_form(catalogue, name) => return Err(unusable(error)),
+            Err(error) if paths.len() == 1 || is_long_form(catalogue, name) => return Err(error.into()),
             _ => {}
         }
     }
@@ -167,8 +167,4 @@ fn share(host: &Schema, home: &Schema) -> f64 {
 
 fn names<'a>(schemas: impl IntoIterator<Item = &'a Arc<Schema>>) -> String {
     schemas.into_iter().map(|schema| schema.name.as_str()).collect::<Vec<_>>().join(", ")
-}
-
-fn unusable(error: SchemaError) -> SuiteError {
-    SuiteError::new(error.to_string())
 }

@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use super::{Case, Level, Module, SuiteError};
 use crate::express::{Name, Schema, Schemas};
+pub(super) use records::counterpart;
 use transfer::Transfer;
 
 /// Where the cases of each module run, by its part number and level. Without an entry they stay as written.
@@ -68,6 +69,11 @@ impl Hosts {
     /// The case as its host has it, or why it does not apply there. `None` if it stays as it is.
     pub(crate) fn moved(&self, case: &Case) -> Option<Result<Case, String>> {
         Some(match self.placement(&case.module, case.level)? {
+            Placement::Hosted(transfer)
+                if *transfer.host.name == case.schema && transfer.host.name != transfer.home.name =>
+            {
+                return None;
+            }
             Placement::Hosted(transfer) => transfer.case(case),
             Placement::Homeless(reason) => Err(reason.clone()),
         })

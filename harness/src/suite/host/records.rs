@@ -6,7 +6,7 @@ use crate::part21::draft::{Part, Record, Value};
 use crate::population::{InstanceId, Population};
 
 /// The host's entity of the same name.
-pub(super) fn counterpart(home: &Schema, entity: EntityId, host: &Schema) -> Option<EntityId> {
+pub(in crate::suite) fn counterpart(home: &Schema, entity: EntityId, host: &Schema) -> Option<EntityId> {
     host.entity_named(&home[entity].name).filter(|&other| host[other].interface.is_visible())
 }
 

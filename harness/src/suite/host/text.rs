@@ -59,7 +59,7 @@ pub(super) fn extended(document: &Document, mut added: Vec<Record>) -> String {
     let rename = &mut |name: &mut u64| *name = names.get(name).copied().unwrap_or(*name);
     for record in &mut added {
         rename(&mut record.name);
-        record.parts.iter_mut().flat_map(|part| &mut part.values).for_each(|value| value.visit_references(rename));
+        record.visit_references(rename);
     }
     let lines: String = added.iter().map(|record| format!("{record}{}", line_break(source))).collect();
     let (before, after) = source.split_at(insertion_point(document));

@@ -133,8 +133,7 @@ impl Transfer {
 impl Checked {
     fn new(text: &str, schema: &Arc<Schema>) -> Result<Self, Obstacle> {
         let document = part21::read(text.into()).map_err(|error| Obstacle::Unchecked(error.to_string()))?;
-        let mut options = ValidateOptions::default().strict(true);
-        options.unexplained = true;
+        let options = ValidateOptions::default().strict(true).unexplained();
         let (validation, population) = validate_document(&document, Arc::clone(schema), &options);
         Ok(Self { document, validation, population })
     }
