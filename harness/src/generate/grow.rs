@@ -8,7 +8,7 @@ use super::repair::{Effort, Fault, FaultKey};
 use super::seek::Subject;
 use super::workshop::{Workshop, redirect};
 use super::{GenerateError, Mix};
-use crate::express::Schema;
+use crate::express::{EntityId, Schema};
 use crate::population::{Instance, InstanceId, Population};
 use crate::validate::Constraint;
 
@@ -23,6 +23,8 @@ const LOCAL_ONE_IN: usize = 6;
 const COMPLETION_ATTEMPTS: u64 = 3;
 /// What a schema demands around given instances is a few plain ones. A longer search only piles up odd ones.
 const COMPLETION: Effort = Effort { rounds: 6, tries: 2, steps: 10, ..Effort::FULL };
+/// A mend might bring back what was taken out.
+const PRUNING: Effort = Effort { mends: 0, ..Effort::BRIEF };
 
 /// Adds instances until a population conforms. Those given keep their values, ids and names.
 ///
@@ -86,6 +88,17 @@ pub(super) fn extend(
 /// Both populations in one, with just the faults that the first has.
 pub(super) fn join(first: &Population, kept: &[FaultKey], second: &Population, dice: &mut Dice) -> Option<Population> {
     Growth { kept, serial: 0 }.join(first, second, dice, Mix::lean())
+}
+
+/// What is left of a conforming population without the instances of some entities. `None` if that is all or nothing.
+pub(super) fn without(population: &Population, entities: &[EntityId], dice: &mut Dice) -> Option<Population> {
+    let unwanted: Vec<_> = entities.iter().flat_map(|&entity| population.instances_of(entity)).collect();
+    unwanted.first()?;
+    let mut shop = Workshop::new(&population.schema, dice, Mix::lean());
+    shop.adopt(population.instances().iter().cloned());
+    unwanted.into_iter().try_for_each(|id| shop.discard(id, false))?;
+    shop.settle(PRUNING, None, &|_| false).filter(|it| it.unmended.is_empty())?;
+    Some(shop.finished()).filter(|left| left.len() > 0)
 }
 
 struct Growth<'k> {

@@ -82,6 +82,8 @@ pub struct Generator {
     size: Option<usize>,
     mix: Option<Mix>,
     companion: Option<EntityId>,
+    /// The entities that conforming files do without.
+    excluded: Arc<[EntityId]>,
 }
 
 impl Generator {
@@ -91,7 +93,15 @@ impl Generator {
     }
 
     pub(crate) fn of(schema: Arc<Schema>) -> Self {
-        Generator { schema, mapping: None, mapping_down: None, size: None, mix: None, companion: None }
+        Generator {
+            schema,
+            mapping: None,
+            mapping_down: None,
+            size: None,
+            mix: None,
+            companion: None,
+            excluded: Arc::default(),
+        }
     }
 
     /// For the MIM of a module. Some of its files are made at the ARM level and mapped down, and it can make faults of
@@ -131,6 +141,7 @@ impl Generator {
             Some(mapped) => grow::extend(&mapped, &[], &mut run.dice, run.mix, size)?,
             None => grow::populate(&self.schema, &mut run.dice, run.mix, size)?,
         };
+        let population = grow::without(&population, &self.excluded, &mut run.dice).unwrap_or(population);
         let draft = population.to_draft();
         let mapping = self.mapping_down.as_ref().filter(|_| !run.dice.one_in(UNMAPPED_ONE_IN));
         let mappable = mapping.and_then(|mapping| mapped::with_mim_form(mapping, population, &mut run.dice));
@@ -175,6 +186,11 @@ impl Generator {
     /// The file for one cell of the SELECT matrix.
     pub(crate) fn with_cell(&self, cell: Cell, choices: &mut Unstructured<'_>) -> Result<Generated, GenerateError> {
         self.run(choices).fill(cell)
+    }
+
+    /// Takes the instances of these entities out of each conforming file, with all that needs them.
+    pub(crate) fn without(self, entities: impl IntoIterator<Item = EntityId>) -> Self {
+        Generator { excluded: entities.into_iter().collect(), ..self }
     }
 
     /// For one file, with whatever features it draws but the other spellings.

@@ -146,7 +146,8 @@ fn mandatory_cycles_are_closed() {
 }
 
 /// An entity of its own for each, so that one rule that cannot be met hides no other.
-const PUZZLES: [(&str, &str); 14] = [
+const PUZZLES: [(&str, &str); 15] = [
+    ("a, b, c : INTEGER;", "(a > b) AND (b > c) AND (c > 1000)"),
     ("n : INTEGER;", "n MOD 97 = 41"),
     ("n : INTEGER;", "n DIV 7 = 1234"),
     ("n : INTEGER;", "n ** 2 = 1369"),

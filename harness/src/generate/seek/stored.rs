@@ -18,7 +18,15 @@ impl<'a> Seeker<'a> {
         let can_fill = is_free && self.shop.survey.cost(site.declared) < IMPOSSIBLE;
         match (demand, value) {
             (Demand::Truth(truth), _) => self.set(place, &site, &Value::from(*truth)),
-            (Demand::Compare(relation, other), _) => self.compared(place, &site, value, *relation, other),
+            (Demand::Compare(relation, other), _) => {
+                Some(match self.compared(place, &site, value, *relation, other)? {
+                    // In a chain such as `a > b > 9`, the first value must move again once the second has.
+                    Edit::Set(place, value) if is_ordering(*relation) && self.choice(u64::MAX, 2) == 0 => {
+                        Edit::Revise(place, value)
+                    }
+                    edit => edit,
+                })
+            }
             (Demand::Type(name, wanted), _) => self.typed(place, &site, value, *name, *wanted),
             (Demand::Exists(false), _) => {
                 let is_loose = self.is_free(place.instance, Aspect::Present(place.slot)) && value.exists();
@@ -160,6 +168,10 @@ impl<'a> Seeker<'a> {
             _ => None,
         }
     }
+}
+
+fn is_ordering(relation: BinaryOperator) -> bool {
+    matches!(relation, Less | LessEqual | Greater | GreaterEqual)
 }
 
 fn named_type(site: &Site<'_>) -> Option<TypeName> {

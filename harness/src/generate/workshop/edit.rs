@@ -14,7 +14,7 @@ const LEAN: usize = 1;
 pub(in crate::generate) enum Edit {
     /// The value has the type of its place. An entity value that a rule constructed becomes a new instance.
     Set(Place, Value),
-    /// Changes a part of a text. It leaves no hold, since the next step may change another part.
+    /// Sets a simple value and leaves no hold, since a later step may have to adjust it.
     Revise(Place, Value),
     /// Gives a place some value, and holds only that it has one.
     Fill(Place),

@@ -59,7 +59,9 @@ impl Target {
             let mapping = if maps || level == Level::Mim { suite.engine.mapping(part) } else { None };
             let is_claimed = claims.levels.contains(&level);
             if (is_claimed && capabilities.iter().any(|it| !it.is_mapping())) || (maps && mapping.is_some()) {
-                targets.push(Self::new(part, level, schema, mapping, &all_schemas, validates && is_claimed));
+                let target = Self::new(part, level, schema, mapping, &all_schemas, validates && is_claimed);
+                let generator = target.generator.without(suite.engine.hosts.missing_entities(part, level));
+                targets.push(Self { generator, ..target });
             }
         }
         if targets.is_empty() {

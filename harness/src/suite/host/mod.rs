@@ -17,7 +17,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::{Case, Level, Module, SuiteError};
-use crate::express::{Name, Schema, Schemas};
+use crate::express::{EntityId, Name, Schema, Schemas};
 pub(super) use records::counterpart;
 use transfer::Transfer;
 
@@ -59,6 +59,12 @@ impl Hosts {
             Placement::Hosted(transfer) => Some(&transfer.host),
             Placement::Homeless(_) => None,
         }
+    }
+
+    /// The entities of a module's own schema that its host does not have.
+    pub(crate) fn missing_entities(&self, part: &str, level: Level) -> Vec<EntityId> {
+        let Some(Placement::Hosted(Transfer { home, host })) = self.placement(part, level) else { return Vec::new() };
+        home.entity_ids().filter(|&entity| counterpart(home, entity, host).is_none()).collect()
     }
 
     /// Whether there are hosts, but none for this level of this module.
