@@ -10,6 +10,9 @@ use crate::express::{EntityId, Schema};
 use crate::part21::draft::Draft;
 use crate::population::Population;
 
+/// How many populations are tried for a goal. A rule that indexes an extent may not hold in the order of the file.
+const DELIVERIES: usize = 3;
+
 /// The making of one file.
 pub(super) struct Run<'g> {
     pub schema: &'g Arc<Schema>,
@@ -22,8 +25,15 @@ pub(super) struct Run<'g> {
 
 impl Run<'_> {
     pub fn meet(&mut self, goal: Goal, attempts: usize) -> Result<Generated, GenerateError> {
-        let reached = self.search(goal, attempts)?;
-        self.deliver(&reached)
+        let mut deliveries_left = DELIVERIES;
+        loop {
+            let reached = self.search(goal, attempts)?;
+            deliveries_left -= 1;
+            match self.deliver(&reached) {
+                Err(_) if deliveries_left > 0 => {}
+                delivered => return delivered,
+            }
+        }
     }
 
     pub fn search(&mut self, goal: Goal, attempts: usize) -> Result<Reached, GenerateError> {

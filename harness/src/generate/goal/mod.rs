@@ -96,6 +96,10 @@ impl Search<'_> {
             let provoke = |shop: &mut Workshop<'_>| shop.drive(aim, false, Effort::FULL);
             let _is_broken = if attempt < 3 { shop.firmly(provoke) } else { attempt % 2 == 1 && provoke(shop) };
         }
+        if target.is_some() && attempt % 3 == 1 && aim.as_ref().is_some_and(|aim| aim.place.is_none()) {
+            // The edits that break a rule are firm, so a faulty value that they copy could never be mended.
+            shop.settle(Effort::FULL, None, &|_| false);
+        }
         let tolerates = |fault: &Fault| Some(fault.subject.constraint) == target;
         let settled = shop.settle(Effort::FULL, aim.as_ref().filter(|_| target.is_some()), &tolerates).ok_or(None)?;
         let is_tie = |fault: &Fault| target.is_some() && !fault.is_unevaluated;
