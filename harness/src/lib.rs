@@ -65,7 +65,7 @@ mod files;
 #[doc(hidden)]
 pub mod fuzzing;
 mod generate;
-#[cfg(any(feature = "cli", feature = "fuzzing"))]
+#[cfg(any(test, feature = "cli", feature = "fuzzing"))]
 mod lint;
 mod mapping;
 mod part21;

@@ -106,7 +106,7 @@ impl Schemas {
     ///
     /// [`SchemaError::Unreadable`] if the text declares no schema.
     pub fn add_text(&mut self, file_name: &str, text: &str) -> Result<(), SchemaError> {
-        let file = SchemaFile::new(Source::new(file_name, text.trim_start_matches('\u{feff}')));
+        let file = SchemaFile::new(Source::new(file_name, text));
         file.expect_a_schema()?;
         self.named_paths.push(file.sole_name());
         self.files.push(file);

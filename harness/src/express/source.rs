@@ -30,8 +30,11 @@ pub(crate) struct Source {
 }
 
 impl Source {
+    /// Without byte order marks, of which a file that has been converted twice has two.
     pub fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
-        Source { path: path.into(), text: text.into(), is_bundled: false, lines: OnceLock::new() }
+        let mut text = text.into();
+        text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+        Source { path: path.into(), text, is_bundled: false, lines: OnceLock::new() }
     }
 
     /// A file at this path under `abstract-tests/`.
