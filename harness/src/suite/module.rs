@@ -105,6 +105,10 @@ impl Module {
                 None => {}
             }
         }
+        if argument.is_file() {
+            let cause = "a module is a folder; put this file in one, as arm.exp or mim.exp";
+            return Err(SuiteError::in_file(argument.display(), None, cause));
+        }
         let parts: Vec<&str> = bundled.into_iter().map(part_of).collect();
         Err(SuiteError::new(format!(
             "no module `{}`: give a module's folder, or one of the part numbers {}, or another with --schema for the folder that holds its EXPRESS",

@@ -120,6 +120,25 @@ fn an_earlier_run_is_replaced_only_on_request() {
 }
 
 #[test]
+fn a_request_that_can_give_nothing_is_refused() {
+    let folder = Folder::new();
+    folder.write("pegs/arm.exp", "SCHEMA pegs_arm; ENTITY peg; END_ENTITY; END_SCHEMA;");
+    for (flag, cause) in [("--matrix", "extensible SELECT"), ("--paths", "with a mapping")] {
+        let refused = folder.run(&["generate", "--module", "pegs", flag, "--out", "out"]).expect_status(2);
+        assert!(refused.stderr.contains(cause) && !folder.path().join("out").exists());
+    }
+}
+
+#[test]
+fn a_mutant_can_have_a_given_entity_and_is_spelt_plainly() {
+    let folder = shapes();
+    for line in generate(&folder, "--schema shapes.exp --entity square --violate disc.wide --count 12") {
+        let text = folder.read(&format!("out/{}", line["file"].as_str().unwrap()));
+        assert!(text.contains("=SQUARE(") && line["violates"] == json!(["disc.wide"]), "{text}");
+    }
+}
+
+#[test]
 fn a_misspelt_name_gets_a_suggestion_and_leaves_nothing() {
     let folder = shapes();
     for (flag, wrong, right) in [("--violate", "disc.wid", "disc.wide"), ("--entity", "sqare", "square")] {

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::{ArgGroup, Args, value_parser};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
@@ -97,8 +98,12 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
 }
 
 fn fulfil(orders: &[Order<'_>], folder: &StagedFolder) -> Outcome<Vec<Line>> {
-    let style = ProgressStyle::with_template("{bar:40} {pos}/{len} files, about {eta} left")?;
+    let style = ProgressStyle::with_template("{elapsed_precise} {bar:40} {pos}/{len} files, about {eta} left")?;
     let progress = ProgressBar::new(orders.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    if !progress.is_hidden() {
+        // One large file takes long enough to look like a hang.
+        progress.enable_steady_tick(Duration::from_secs(1));
+    }
     let fulfil_one = |order: &Order<'_>| -> Outcome<Line> {
         let (line, text) = order.fulfil()?;
         text.map(|text| folder.write(&order.file, text.as_bytes())).transpose()?;

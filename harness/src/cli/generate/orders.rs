@@ -85,6 +85,10 @@ pub(super) fn list<'a>(
             .map(|it| (it, Request::Free { entity, violate }))
             .collect(),
     };
+    if requests.is_empty() {
+        let lacking = if arguments.matrix { "attribute of an extensible SELECT" } else { "entity" };
+        return Err(format!("there is nothing to make: the schema has no {lacking}").into());
+    }
     // A name is only a number, so that it gives no hint of the verdict.
     let width = requests.len().to_string().len().max(4);
     let orders = requests.into_iter().zip(seeds(arguments.seed)).enumerate();
@@ -121,7 +125,9 @@ impl Order<'_> {
                 let Generated { text, violates, mapping_findings, .. } = file;
                 Ok((Line { file: Some(self.file.clone()), violates, mapping_findings, ..line }, Some(text)))
             }
-            (Err(error @ GenerateError::UnknownName(_)), _) => Err(error.into()),
+            (Err(error @ GenerateError::UnknownName(_)), _) => {
+                Err(format!("{error}\n`--entity all` and `--violate all` list every name in the manifest").into())
+            }
             (Err(error), Request::Free { violate: Some(name), .. }) => {
                 Err(format!("cannot violate {name}: {error}").into())
             }

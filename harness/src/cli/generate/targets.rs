@@ -46,6 +46,13 @@ fn for_module(module: &Module, arguments: &Arguments, schemas: &Schemas) -> Outc
         .remove(&level)
         .ok_or_else(|| format!("module {} has no {}.exp; try the other --level", module.part, level.as_str()))?;
     let mapping = if level == Level::Mim { module.mapping(schemas)? } else { None };
+    if arguments.paths_listed && mapping.is_none() {
+        return Err(format!(
+            "--paths needs the MIM of a module with a mapping, and this is the {level} of {}",
+            module.part
+        )
+        .into());
+    }
     Ok(mapping.map_or_else(|| Generator::of(schema), Generator::for_mim))
 }
 
