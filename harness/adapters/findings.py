@@ -1,41 +1,7 @@
-"""Each kind of failure that the suites find in a third party, with a small file that shows it outside the harness."""
+"""Each kind of failure that the suites find in a third party."""
 
-import re
-from dataclasses import dataclass
-
-from symptoms import OCCT_CHECK, OCCT_WRITE, STEPUTILS_WRITE, Symptom, crashes, refuses, ruststep_refuses, writes
-
-
-@dataclass(frozen=True)
-class Finding:
-    implementation: str
-    fault: str
-    reason: str
-    """A pattern for the reasons of the failures that this explains."""
-    symptom: Symptom
-    shown_by: str
-    """The DATA section of a file that shows the symptom."""
-    control: str
-    """One much like it that does not, which proves that the symptom has this cause."""
-    trigger: str = ""
-    """A pattern that their inputs match too, where the reason says too little."""
-
-    def is_confirmed(self) -> bool:
-        return self.symptom(exchange_file(self.shown_by)) and not self.symptom(exchange_file(self.control))
-
-    def explains(self, reason: str, input_text: str) -> bool:
-        return bool(re.search(self.reason, reason) and re.search(self.trigger, input_text))
-
-
-def exchange_file(data: str) -> str:
-    header = "FILE_DESCRIPTION((''),'3;1');\nFILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('S'));"
-    section = data if data.startswith("DATA") else f"DATA;\n{data}"
-    return f"ISO-10303-21;\nHEADER;\n{header}\nENDSEC;\n{section}\nENDSEC;\nEND-ISO-10303-21;\n"
-
-
-def text(string: str) -> str:
-    return f"#1=APPLICATION_CONTEXT('{string}');"
-
+from finding import Finding, text
+from symptoms import OCCT_CHECK, OCCT_WRITE, STEPUTILS_WRITE, crashes, refuses, ruststep_refuses, writes
 
 SOURCE = "#1=EXTERNAL_SOURCE(IDENTIFIER('a'));"
 DATE = "#2=CALENDAR_DATE(2000,1,1);#3=DATE_ROLE('');#4=APPLIED_DATE_ASSIGNMENT(#2,#3,(#1));"
@@ -200,10 +166,3 @@ FINDINGS = [
         trigger=r"[^(,]''|''[^,)]",
     ),
 ]
-
-if __name__ == "__main__":
-    unconfirmed = [finding for finding in FINDINGS if not finding.is_confirmed()]
-    for finding in unconfirmed:
-        print(f"not confirmed for {finding.implementation}: {finding.fault}")
-    print(f"{len(FINDINGS) - len(unconfirmed)} of {len(FINDINGS)} kinds of failure confirmed outside the harness")
-    raise SystemExit(bool(unconfirmed))

@@ -40,6 +40,16 @@ def writes(script: str, wrong: str) -> Symptom:
     return lambda text: wrong in run(script, text)[1].replace("\n", "")
 
 
+def loses(script: str, *wanted: str) -> Symptom:
+    """It writes a file, with none of the wanted texts."""
+
+    def is_lost(text: str) -> bool:
+        written = run(script, text)[1].replace("\n", "")
+        return bool(written) and not any(it in written for it in wanted)
+
+    return is_lost
+
+
 def ruststep_refuses(text: str) -> bool:
     command = ["cargo", "run", "--quiet", "--example", "ruststep_parse"]
     answer = subprocess.run(command, input=text, capture_output=True, text=True, check=False, cwd=Path(__file__).parent)

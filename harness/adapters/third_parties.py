@@ -14,7 +14,9 @@ import venv
 from collections import Counter
 from pathlib import Path
 
-from findings import FINDINGS, Finding
+from finding import Finding
+from findings import FINDINGS
+from fuzz_findings import FUZZ_FINDINGS
 
 ADAPTERS = Path("harness/adapters")
 ENVIRONMENT = Path(".venv")
@@ -34,8 +36,9 @@ passed, of those that apply. Where a file's validity turns on an erratum, a refu
 FINDINGS_INTRODUCTION = """\
 ## Kinds of failure
 
-[`findings.py`](../harness/adapters/findings.py) confirms each kind through the product's own API, outside the harness,
+[`confirm.py`](../harness/adapters/confirm.py) confirms each kind through the product's own API, outside the harness,
 with a small file that shows it and a similar one that does not. A failed test is counted under the first kind that fits.
+The second table of each product has what only [campaigns](../docs/fuzzing.md) found; `↵` is a line break.
 """
 
 
@@ -50,7 +53,7 @@ def main() -> None:
     install()
     for name in IMPLEMENTATIONS:
         run_suites(name, out / name)
-    subprocess.run(["python", ADAPTERS / "findings.py"], check=True)
+    subprocess.run(["python", ADAPTERS / "confirm.py"], check=True)
     command: list[str | Path] = ["stepconform", "report", "table", *(out / name for name in IMPLEMENTATIONS)]
     table = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
     print(table)
@@ -115,6 +118,9 @@ def publish(out: Path, table: str, counts: Counter[Finding | None]) -> None:
         lines.append(f"[Report]({name}/report.html), [summary]({name}/summary.md)\n")
         lines.append("| failed tests | what happens |\n| ---: | --- |")
         lines += [f"| {counts[it]} | {it.fault} |" for it in FINDINGS if it.implementation == name and counts[it]]
+        lines.append("\n| found by fuzzing | shrunk input |\n| --- | --- |")
+        fuzzed = [(it.fault, it.shown_by.replace("\n", "↵")) for it in FUZZ_FINDINGS if it.implementation == name]
+        lines += [f"| {fault} | `{records}` |" for fault, records in fuzzed]
         lines.append("")
     if others := sorted(path.name for path in REPORTS.glob("*.md") if path.name != "README.md"):
         lines += ["## Other reports\n", *(f"- [{other}]({other})" for other in others), ""]

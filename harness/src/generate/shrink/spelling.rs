@@ -54,7 +54,11 @@ impl Shrinker<'_> {
             return;
         }
         let is_record = units.contains(&("=", false));
-        let removable: Vec<usize> = (0..units.len()).filter(|&at| is_removable(&units[at..], is_record)).collect();
+        let pads_a_name = |at: usize| {
+            units[..=at].iter().rfind(|it| **it != ("0", false)) == Some(&("#", false)) && units[at].0 == "0"
+        };
+        let removable: Vec<usize> =
+            (0..units.len()).filter(|&at| pads_a_name(at) || is_removable(&units[at..], is_record)).collect();
         self.thin(&removable, &mut |shrinker, kept| {
             let is_kept = |at: &usize| removable.binary_search(at).is_err() || kept.binary_search(at).is_ok();
             let mut candidate = statements.clone();

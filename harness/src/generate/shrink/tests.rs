@@ -72,6 +72,13 @@ fn the_spelling_that_fails_is_kept_and_no_other() {
 }
 
 #[test]
+fn a_value_that_only_carries_a_spelling_is_no_trait() {
+    let (records, traits, _) = shrunk(&known(), r"#000571=PART('p','\PE\;',$);", |it| it.text.contains(r"\PE\"));
+    assert_eq!(records, r"#1=PART('a','\PE\;',$);");
+    assert_eq!(traits, ["an unusual spelling", r"the directive \P"]);
+}
+
+#[test]
 fn a_mutant_keeps_its_fault_and_gets_no_other() {
     let (records, ..) = shrunk(&known(), "#571=PART('p3',$,$);", |it| {
         assert!(it.violates.iter().all(|name| name == "part.ur1"));

@@ -22,8 +22,11 @@ pub(crate) fn traits_of(document: &Document) -> BTreeSet<String> {
 
 impl Shrinker<'_> {
     pub(super) fn needed_traits(&self) -> BTreeSet<String> {
-        let mut traits: BTreeSet<String> = of_structure(&self.best).chain(of_spelling(&self.best)).collect();
-        for (place, value) in self.best.values() {
+        let spelling = of_spelling(&self.best);
+        // A value loses its spelling when it is made plain, so where that is needed, the value only seems to be.
+        let values = if spelling.is_empty() { self.best.values() } else { Vec::new() };
+        let mut traits: BTreeSet<String> = of_structure(&self.best).chain(spelling).collect();
+        for (place, value) in values {
             let own = of_value(value);
             let is_free = || match value {
                 _ if self.is_stopped => true,
@@ -120,6 +123,7 @@ fn of_spelling(specimen: &Specimen) -> Vec<String> {
         (has("/*"), "a comment"),
         (has(r"\N\") || has(r"\F\"), "a print directive"),
         (has(r"\S"), r"the directive \S\"),
+        (has(r"\P"), r"the directive \P"),
         (has(r"\X\"), r"the directive \X\"),
         (has("\r"), "a carriage return"),
         (has_outside_strings(" "), "a space between tokens"),
