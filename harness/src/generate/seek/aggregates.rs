@@ -147,9 +147,9 @@ impl<'a> Seeker<'a> {
         &mut self,
         operator: BinaryOperator,
         operands: &[Term<'a>; 2],
+        values: &[Value; 2],
         demand: &Demand<'_>,
     ) -> Option<Edit> {
-        let values = [self.value(&operands[0]), self.value(&operands[1])];
         let has = |at: usize, member: &Value| match values[at].as_aggregate() {
             Some(aggregate) => position_in(aggregate, member).is_some(),
             None => is_same(&values[at], member),

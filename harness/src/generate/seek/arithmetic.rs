@@ -6,6 +6,7 @@ use super::{Demand, Seeker};
 use crate::express::BinaryOperator::{self, *};
 use crate::express::{Builtin, Logical};
 use crate::generate::workshop::Edit;
+use crate::population::Value;
 
 impl<'a> Seeker<'a> {
     /// Solves for one operand, with the other as it is.
@@ -13,12 +14,9 @@ impl<'a> Seeker<'a> {
         &mut self,
         operator: BinaryOperator,
         operands: &[Term<'a>; 2],
+        values: &[Value; 2],
         demand: &Demand<'_>,
     ) -> Option<Edit> {
-        let values = [self.value(&operands[0]), self.value(&operands[1])];
-        if let Some(missing) = values.iter().position(|it| !it.exists()) {
-            return self.seek(&operands[missing], &Demand::Exists(true));
-        }
         let (&Demand::Compare(relation, ref wanted), Some(left), Some(right)) =
             (demand, values[0].as_number(), values[1].as_number())
         else {

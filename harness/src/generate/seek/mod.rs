@@ -115,10 +115,14 @@ impl<'a> Seeker<'a> {
                 right,
             ) => {
                 let operands = [term.at(left), term.at(right)];
-                match self.value(term) {
-                    Value::Aggregate(_) => self.aggregate_operation(*operator, &operands, demand),
-                    Value::String(..) | Value::Binary(..) => self.concatenation(&operands, demand),
-                    _ => self.arithmetic(*operator, &operands, demand),
+                let values = [self.value(&operands[0]), self.value(&operands[1])];
+                match (&values, values.iter().position(|it| !it.exists())) {
+                    (_, Some(missing)) => self.seek(&operands[missing], &Demand::Exists(true)),
+                    ([Value::Aggregate(_), _] | [_, Value::Aggregate(_)], _) => {
+                        self.aggregate_operation(*operator, &operands, &values, demand)
+                    }
+                    ([Value::String(..) | Value::Binary(..), _], _) => self.concatenation(&operands, &values, demand),
+                    _ => self.arithmetic(*operator, &operands, &values, demand),
                 }
             }
             ExpressionKind::Binary(Combine, left, right) => {

@@ -31,11 +31,16 @@ impl<'a> Seeker<'a> {
     }
 
     /// `left + right`.
-    pub(super) fn concatenation(&mut self, sides: &[Term<'a>; 2], demand: &Demand<'_>) -> Option<Edit> {
+    pub(super) fn concatenation(
+        &mut self,
+        sides: &[Term<'a>; 2],
+        found: &[Value; 2],
+        demand: &Demand<'_>,
+    ) -> Option<Edit> {
         let Demand::Compare(Equal | InstanceEqual, wanted) = demand else {
             return self.wandering(2).find_map(|at| self.seek(&sides[at], &Demand::Change));
         };
-        let (wanted, found) = (characters(wanted)?, [self.value(&sides[0]), self.value(&sides[1])]);
+        let wanted = characters(wanted)?;
         let half = || wanted.chars().take(wanted.chars().count() / 2).collect();
         let (side, text): (_, String) =
             match (wanted.strip_prefix(characters(&found[0])?), wanted.strip_suffix(characters(&found[1])?)) {

@@ -120,12 +120,12 @@ impl<'a> Workshop<'a> {
 
     fn hostile_text(&mut self) -> String {
         let text = self.dice.among(HOSTILE_STRINGS);
-        match self.dice.below(32) {
+        match self.dice.below(96) {
             0 => format!("{text}long ").repeat(self.dice.among([16, 60, 200])) + "end",
             1 => "long ".repeat(self.dice.among([20, 20, 60, 60, 250, 1000])) + "end",
-            2..6 => String::new(),
-            6..14 => format!("{text}{}", self.serial),
-            14..18 => format!("{}{text}", self.dice.among(HOSTILE_STRINGS)),
+            2..14 => String::new(),
+            14..40 => format!("{text}{}", self.serial),
+            40..52 => format!("{}{text}", self.dice.among(HOSTILE_STRINGS)),
             _ => text.to_owned(),
         }
     }

@@ -105,16 +105,24 @@ impl Speller for Varied<'_, '_> {
     }
 
     fn string(&mut self, text: &str) {
+        if self.rates.escapes == 0 {
+            return self.token(StringText(text));
+        }
         let mut written = String::from('\'');
         let mut page = b'A';
         for character in text.chars() {
             if self.dice.chance(self.rates.print_directives) {
                 written += self.dice.pick(&PRINT_DIRECTIVES);
             }
-            written += &self.character(character, &mut page);
+            match character {
+                ' '..='~' if !self.dice.chance(self.rates.escapes / 4) => {
+                    written.extend(std::iter::repeat_n(character, 1 + usize::from(matches!(character, '\'' | '\\'))));
+                }
+                _ => written += &self.escape(character, &mut page),
+            }
         }
         written.push('\'');
-        if written.len() > WRITTEN_STRING_LIMIT || self.rates.escapes == 0 {
+        if written.len() > WRITTEN_STRING_LIMIT {
             return self.token(StringText(text));
         }
         self.token(written);
@@ -144,15 +152,9 @@ impl Varied<'_, '_> {
         }
     }
 
-    /// One of the ways to write the character. `page` is the part of ISO 8859 that `\S\` uses so far in this string.
-    fn character(&mut self, character: char, page: &mut u8) -> String {
+    /// One of the directives that give the character. `page` is the part of ISO 8859 that `\S\` uses so far in this string.
+    fn escape(&mut self, character: char, page: &mut u8) -> String {
         let code = u32::from(character);
-        match character {
-            ' '..='~' if self.dice.chance(self.rates.escapes / 4) => {}
-            '\'' | '\\' => return [character; 2].iter().collect(),
-            ' '..='~' => return character.to_string(),
-            _ => {}
-        }
         let way = self.dice.below(4);
         if way == 1
             && let Some((letter, base)) = find_in_pages(character, *page)

@@ -194,6 +194,10 @@ pub(super) struct StringText<'a>(pub &'a str);
 impl Display for StringText<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_char('\'')?;
+        if self.0.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b'\'' | b'\\')) {
+            formatter.write_str(self.0)?;
+            return formatter.write_char('\'');
+        }
         // The number of hexadecimal digits for each character in the open directive, or 0 outside one.
         let mut open = 0;
         for character in self.0.chars() {
