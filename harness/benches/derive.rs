@@ -87,19 +87,20 @@ fn run(schemas: &Path, file: &str, level: &str, arguments: &[&str]) -> (String, 
     (String::from_utf8_lossy(&output.stdout).into_owned(), error)
 }
 
-/// Of the schemas whose purposes are all ruled out, those with an entity that a host lets have an instance.
+/// Of the schemas whose purposes are all ruled out, those with an entity or a SELECT member that gets a case in a host.
 fn summarize_hosts(schemas: &Path, level: &str, outcomes: &[Outcome]) {
     let is_waiting =
         |it: &&Outcome| it.level == level && it.count("total") > 0 && it.count("total") == it.count("ruled_out");
     let has_case_in = |outcome: &Outcome, host: &str| {
         let host = format!("long-forms/{host}");
-        let (ids, _) = run(schemas, &outcome.file, level, &["run", "derived/entity/", "--list", "--schema", &host]);
-        ids.lines().any(|id| !id.contains("/impossible/"))
+        let (ids, _) = run(schemas, &outcome.file, level, &["run", "--list", "--schema", &host]);
+        let is_own = |id: &&str| id.contains("/derived/entity/") || id.contains("/derived/member/");
+        ids.lines().filter(is_own).any(|id| !id.contains("/impossible/"))
     };
     let (hosted, others): (Vec<&Outcome>, Vec<&Outcome>) =
         outcomes.par_iter().filter(is_waiting).partition(|it| HOSTS.iter().any(|host| has_case_in(it, host)));
     println!(
-        "{level}: {} allow no instance of what they declare; a host gives cases of their entities to {}, and not to {:?}",
+        "{level}: {} allow no instance of what they declare; a host gives such cases to {}, and not to {:?}",
         hosted.len() + others.len(),
         hosted.len(),
         others.iter().map(|it| &it.file).collect::<Vec<_>>()

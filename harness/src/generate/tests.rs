@@ -1,3 +1,5 @@
+//! The generator, on small schemas whose rules do not hold by luck.
+
 use std::sync::Arc;
 
 use arbitrary::Unstructured;

@@ -170,7 +170,7 @@ fn takes(schema: &Schema, declared: &Type, select: DefinedTypeId) -> bool {
 }
 
 /// A SELECT, then the one that it is BASED_ON, and so on.
-fn bases(schema: &Schema, select: DefinedTypeId) -> impl Iterator<Item = DefinedTypeId> {
+pub(super) fn bases(schema: &Schema, select: DefinedTypeId) -> impl Iterator<Item = DefinedTypeId> {
     std::iter::successors(Some(select), |&id| match &schema[id].underlying {
         Underlying::Select(select) => select.choices.based_on,
         _ => None,

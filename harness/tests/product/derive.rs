@@ -101,6 +101,22 @@ fn what_only_a_host_completes_is_derived_in_the_host() {
 }
 
 #[test]
+fn a_member_that_only_a_host_completes_is_derived_in_the_host() {
+    let folder = Folder::new();
+    let entities = "ENTITY tag; item : tagged; END_ENTITY; ENTITY note; about : noted; END_ENTITY;";
+    let open = "TYPE tagged = EXTENSIBLE SELECT; END_TYPE; TYPE noted = EXTENSIBLE SELECT; END_TYPE;
+        TYPE noted_tag = SELECT BASED_ON noted WITH (tag); END_TYPE;";
+    let closed =
+        "TYPE tagged = SELECT (crate); END_TYPE; TYPE noted = SELECT (crate, tag); END_TYPE; ENTITY crate; END_ENTITY;";
+    folder.write("tags/arm.exp", format!("SCHEMA tags_arm; {open} {entities} END_SCHEMA;"));
+    folder.write("host.exp", format!("SCHEMA protocol; {closed} {entities} END_SCHEMA;"));
+    let arguments = ["kit", "export", "--level", "arm", "--out", "kit", "--module", "tags", "--schema", "host.exp"];
+    folder.run(&arguments).expect_status(0);
+    let input = folder.read("kit/inputs/tags-derived-member-noted_tag-tag-arm.stp");
+    assert!(input.contains("#1=CRATE();\n#2=TAG(#1);\n#3=NOTE(#2);"), "{input}");
+}
+
+#[test]
 fn a_rule_that_an_entity_inherits_from_another_module_is_broken_too() {
     let folder = pegs();
     folder.write(

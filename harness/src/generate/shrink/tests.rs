@@ -1,3 +1,5 @@
+//! Shrinking, against tests that only look at the text.
+
 use super::*;
 use crate::express::Schema;
 use crate::part21::draft::{Draft, Header};

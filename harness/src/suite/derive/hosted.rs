@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Deriver, Gap, Harvest};
-use crate::express::{AttributeId, EntityId, Schema};
+use crate::express::{AttributeId, EntityId, NamedType, Schema};
+use crate::suite::evidence::bases;
 use crate::suite::host::counterpart;
 use crate::suite::{Case, Demand, Purpose};
 use crate::validate::{Constraint, constraints};
@@ -45,6 +46,11 @@ fn restated(demand: &Demand, home: &Schema, host: &Schema) -> Option<Demand> {
         Demand::Attribute { entity, attribute, present } => {
             Demand::Attribute { entity: entity_in_host(entity)?, attribute: attribute_in_host(attribute)?, present }
         }
+        // A long form has the members of an extension in the SELECT that it extends.
+        Demand::Member { select, member: NamedType::Entity(member) } => Demand::Member {
+            select: bases(home, select).find_map(|base| host.type_named(&home[base].name))?,
+            member: NamedType::Entity(entity_in_host(member)?),
+        },
         Demand::Rule { constraint, kept } => Demand::Rule { constraint: constraint_in_host(constraint)?, kept },
         _ => return None,
     })

@@ -1,3 +1,5 @@
+//! Moving cases between small schemas.
+
 use super::transfer::Transfer;
 use crate::express::Schema;
 use crate::suite::{Case, Level, Origin};

@@ -1,3 +1,5 @@
+//! Module folders, and the errors for faulty ones.
+
 use std::fs;
 
 use crate::suite::{Module, SuiteError};

@@ -1,2 +1,4 @@
+//! Loading modules, and the bundled cases.
+
 mod loading;
 mod written;
