@@ -5,10 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use super::oracles::Halt;
 use crate::adapter::{Answer, Capability, Claims, Outcome};
-use crate::express::AlgorithmKind;
-use crate::population::Population;
 use crate::run::Suite;
-use crate::run::judge::{is_declared, suits};
+use crate::run::judge::{is_declared, readings_in_play, suits};
 use crate::suite::{Case, Reading};
 
 /// How many written cases are tried to learn which reading an implementation takes.
@@ -32,22 +30,16 @@ impl Readings {
         answer: &Answer,
         is_refused: &IsRefused,
     ) -> Result<Vec<Reading>, Halt> {
-        let all = suite.modules.iter().flat_map(|module| &module.readings).filter(|it| it.level == case.level);
         if !case.is_conforming() {
+            let all = suite.modules.iter().flat_map(|module| &module.readings).filter(|it| it.level == case.level);
             let is_disputed = |name: &String| case.violates.contains(name) || answer.constraints.contains(name);
             return Ok(all.filter(|reading| reading.disputed.iter().any(is_disputed)).cloned().collect());
         }
-        let examine = || suite.engine.examine(&case.module, &case.schema, case.input.as_bytes()).ok();
-        let Some(examined) = (answer.outcome == Outcome::Rejected).then(examine).flatten() else {
+        if answer.outcome != Outcome::Rejected {
             return Ok(Vec::new());
-        };
+        }
         let mut readings = Vec::new();
-        let own_module = suite.modules.iter().find(|module| module.part == case.module);
-        let bears = |reading: &&Reading| {
-            let is_own = own_module.is_some_and(|module| module.readings.contains(reading));
-            reading.disputed.iter().any(|name| binds(&examined.population, name).unwrap_or(is_own))
-        };
-        for reading in all.filter(bears) {
+        for reading in readings_in_play(suite, case) {
             if is_declared(reading, claims, answer) || self.is_other_taken(suite, reading, capability, is_refused)? {
                 readings.push(reading.clone());
             }
@@ -82,17 +74,5 @@ impl Readings {
         }
         known().insert(key, is_taken);
         Ok(is_taken)
-    }
-}
-
-/// Whether the population has an instance that the constraint is about. `None` if the schema does not declare it.
-fn binds(population: &Population, constraint: &str) -> Option<bool> {
-    let (schema, owner) = (&population.schema, constraint.split('.').next().unwrap_or_default());
-    let has_instance = |entity| !population.instances_of(entity).is_empty();
-    let rule = schema.global_rules().find(|&rule| schema[rule].name == owner);
-    match (schema.entity_named(owner), rule.map(|rule| &schema[rule].kind)) {
-        (Some(entity), _) => Some(has_instance(entity)),
-        (_, Some(AlgorithmKind::Rule { entities })) => Some(entities.iter().copied().any(has_instance)),
-        _ => None,
     }
 }

@@ -1,16 +1,18 @@
 //! One answer to one case in, one verdict out. `docs/verdicts.md` states the rules.
 
 mod another_form;
+mod errata;
 mod judgement;
 mod mapping;
 mod output;
 mod validation;
 
+pub(super) use errata::{is_declared, readings_in_play};
 pub(crate) use judgement::Judgement;
 
-use super::{ReadingTaken, Suite};
+use super::Suite;
 use crate::adapter::{Answer, Capability, Claims, Outcome};
-use crate::suite::{Case, Level, Reading};
+use crate::suite::{Case, Level};
 use crate::text::shortened;
 
 /// Whether a case says anything about a capability. No clause demands that a reader reject a bad file.
@@ -63,37 +65,6 @@ impl<'a> Judge<'a> {
             Outcome::Accepted => Judgement::pass("accepted a conforming file"),
         }
     }
-
-    /// A reader refused a conforming file. It never fails if the other reading of an erratum makes the file
-    /// nonconforming. But only its claims, or the constraints that it names, can tell that this was the cause.
-    fn refusal(&self, case: &Case, answer: &Answer) -> Judgement {
-        let possible = validation::readings_that_explain_refusal(case, answer);
-        if possible.is_empty() {
-            return wrongly_rejected(answer);
-        }
-        let certain: Vec<&Reading> =
-            possible.iter().copied().filter(|reading| is_declared(reading, self.claims, answer)).collect();
-        if certain.is_empty() {
-            let detail = format!(
-                "the other reading of {} allows that, but the cause may be another; \
-                 if it takes that reading, claim so with `other-readings`",
-                ids(&possible)
-            );
-            return Judgement::inconclusive("refused a file that turns on an erratum", &detail)
-                .with_readings(possible, ReadingTaken::Other);
-        }
-        Judgement::not_applicable(format!("refused, as the other reading of {} allows", ids(&certain)))
-            .with_readings(certain, ReadingTaken::Other)
-    }
-}
-
-/// Whether an implementation itself says that it takes the other reading.
-pub(super) fn is_declared(reading: &Reading, claims: &Claims, answer: &Answer) -> bool {
-    claims.other_readings.contains(&reading.id) || reading.disputed.iter().any(|name| answer.constraints.contains(name))
-}
-
-fn ids(readings: &[&Reading]) -> String {
-    readings.iter().map(|reading| reading.id.as_str()).collect::<Vec<_>>().join(" or ")
 }
 
 fn wrongly_rejected(answer: &Answer) -> Judgement {

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::*;
 use crate::part21::draft::{Draft, Header, Record, Value};
 use crate::run::Verdict::{Fail, Inconclusive, NotApplicable, Pass};
-use crate::run::{Sources, Verdict};
+use crate::run::{ReadingTaken, Sources, Verdict};
 use crate::suite::{Origin, Reading};
 
 static SUITE: LazyLock<Suite> = LazyLock::new(|| Suite::load(Sources::default()).unwrap());
@@ -90,6 +90,24 @@ fn a_refusal_that_an_erratum_may_explain_is_inconclusive_unless_the_reader_says_
     assert_eq!([verdict(&[], &[]), verdict(&["E2"], &[])], [Inconclusive; 2]);
     assert_eq!([verdict(&["E1"], &[]), verdict(&[], &["a.wr1"])], [NotApplicable; 2]);
     assert_eq!(verdict(&["E1"], &["b.wr1"]), Fail);
+}
+
+#[test]
+fn refusing_a_derived_case_by_a_declared_reading_is_inconclusive() {
+    // 1129-E2 disputes the order of attributes in a subtype of general_property.
+    let derived = |data| Case { origin: Origin::Derived, ..case_of("1129", data) };
+    let (property, library) = (derived("#1=GENERAL_PROPERTY('p','p',$);"), derived(LIBRARY));
+    for capability in [Capability::Read, Capability::Validate] {
+        let verdict = |case, claimed: &[&str], named| {
+            let claims = Claims::new("test", "").other_readings(claimed.iter().copied());
+            Judge::new(&SUITE, &claims).judge(case, capability, &naming(named)).verdict
+        };
+        assert_eq!(verdict(&property, &["1129-E2"], &[]), Inconclusive);
+        assert_eq!(verdict(&property, &[], &["general_property.id"]), Inconclusive);
+        assert_eq!(verdict(&property, &[], &[]), Fail);
+        assert_eq!(verdict(&property, &["1129-E2"], &["a.wr1"]), Fail);
+        assert_eq!(verdict(&library, &["1129-E2"], &[]), Fail);
+    }
 }
 
 #[test]

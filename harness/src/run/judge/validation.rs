@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Judge, Judgement, wrongly_rejected};
+use super::{Judge, Judgement};
 use crate::adapter::{Answer, Outcome};
 use crate::run::ReadingTaken;
 use crate::suite::{Case, Reading};
@@ -14,7 +14,7 @@ impl Judge<'_> {
         match (case.is_conforming(), answer.outcome == Outcome::Accepted) {
             (true, true) => agreed("accepted a conforming file"),
             (true, false) => match readings_that_explain_refusal(case, answer) {
-                readings if readings.is_empty() => wrongly_rejected(answer),
+                readings if readings.is_empty() => self.unforeseen_refusal(case, answer),
                 readings => by_other_reading("rejected", readings),
             },
             (false, true) => self.wrong_acceptance(case),
@@ -95,7 +95,7 @@ fn by_other_reading(verb: &str, readings: Vec<&Reading>) -> Judgement {
         .with_readings(readings, ReadingTaken::Other)
 }
 
-fn named_constraints(answer: &Answer) -> BTreeSet<&str> {
+pub(super) fn named_constraints(answer: &Answer) -> BTreeSet<&str> {
     answer.constraints.iter().map(String::as_str).filter(|name| is_constraint(name)).collect()
 }
 
