@@ -88,8 +88,9 @@ fn grade(arguments: Grade) -> Outcome {
     if Pics::CLAIMS_TEMPLATE.contains(&format!("product = {:?}", claims.product)) {
         output::warning(&format_args!("the report will not name the product: fill in {}", kit.claims_file().display()));
     }
-    let suite =
+    let mut suite =
         super::arguments::load_suite(kit.sources().overridden_by(arguments.sources.to_sources()).claimed_by(&claims))?;
+    kit.restore_cases(&mut suite)?.iter().for_each(|warning| output::warning(warning));
     let known_failures = arguments.known_failures.read()?;
     let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;
     let (mut run, strangers) = kit.grade(&suite, claims)?;

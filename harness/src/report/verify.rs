@@ -35,6 +35,10 @@ pub(crate) fn verify(folder: &Path, overrides: Sources) -> Result<Verification, 
         return Ok(verification);
     }
     match Suite::load(record.sources.overridden_by(overrides)) {
+        Ok(suite) if suite.hash() != record.hash => {
+            let reason = "the cases at hand are not those of the run; name its sources with --module and --schema";
+            verification.not_judged = Some(reason.into());
+        }
         Ok(suite) => verification.judge_again(&suite, &run),
         Err(error) => {
             verification.not_judged = Some(format!("{error}; name the run's sources with --module and --schema"))
@@ -73,10 +77,6 @@ impl Verification {
     /// Runs the suite again, with the stored answers in place of the implementation.
     fn judge_again(&mut self, suite: &Suite, run: &Run) {
         let stored = &run.results;
-        if suite.hash() != stored.suite.hash {
-            self.discrepancies.insert("the suite's hash is not that of this release's suite".into());
-            return;
-        }
         let by_key: BTreeMap<_, _> = stored.cases.iter().map(|case| (case.key(), case)).collect();
         if by_key.len() < stored.cases.len() {
             self.discrepancies.insert("a case is listed twice".into());

@@ -1,6 +1,6 @@
 //! The modules of a run, with the schemas that govern their cases.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -61,6 +61,22 @@ impl Suite {
 
     pub(crate) fn cases(&self) -> impl Iterator<Item = &Case> {
         self.modules.iter().flat_map(|module| &module.cases).map(|case| self.moved.get(&case.id).unwrap_or(case))
+    }
+
+    /// Drops all cases but those with the ids `kept`, and adds `stored` ones, which conformed when they were stored.
+    pub(super) fn replace_cases(&mut self, kept: &BTreeSet<String>, stored: Vec<Case>) {
+        self.moved.retain(|id, _| kept.contains(id));
+        self.excluded.retain(|id, _| kept.contains(id));
+        for case in &stored {
+            let examined = self.engine.examine(&case.module, &case.schema, case.input.as_bytes());
+            if let Some(finding) = examined.iter().flat_map(|it| &it.validation.findings).next() {
+                self.excluded.insert(case.id.clone(), format!("its input no longer conforms: {}", finding.name()));
+            }
+        }
+        for module in &mut self.modules {
+            module.cases.retain(|case| kept.contains(&case.id));
+            module.cases.extend(stored.iter().filter(|case| case.module == module.part).cloned());
+        }
     }
 
     /// Why a test applies to no implementation.

@@ -91,12 +91,52 @@ fn doubtful_outputs_are_pointed_out() {
     assert!(finished.stdout.contains("differ; remove one") && finished.stderr.contains("Part1.stp"), "{finished:?}");
 }
 
+fn edit(folder: &Folder, name: &str, from: &str, to: &str) {
+    let text = folder.read(name);
+    assert!(text.contains(from), "{name} lacks {from}");
+    folder.write(name, text.replace(from, to));
+}
+
+const CASES: &str = "small/cases/all.toml";
+
+/// A kit whose outputs are copies of its inputs, and whose suite has since had one case changed and one renamed.
+fn outlived() -> Folder {
+    let (folder, [one, two]) = exported();
+    folder.write(&format!("kit/outputs/{ONE}.stp"), one);
+    folder.write(&format!("kit/outputs/{TWO}.stp"), two);
+    edit(&folder, CASES, "first", "other");
+    edit(&folder, CASES, "'two'", "'three'");
+    folder
+}
+
 #[test]
-fn a_kit_of_another_suite_or_a_newer_format_is_refused() {
+fn a_kit_that_outlives_its_suite_is_graded_by_its_own_inputs() {
+    let folder = outlived();
+    assert!(folder.run(&["kit", "grade", "kit"]).stderr.contains("the suite has changed"));
+    assert_eq!(verdicts(&folder, 0), ["pass", "pass"]);
+    assert_eq!(folder.json("out/results.json")["cases"][1]["id"], "small/two/mim");
+    folder.run(&["report", "verify", "out"]).expect_status(3);
+    edit(&folder, &format!("kit/outputs/{ONE}.stp"), "first", "other");
+    assert_eq!(verdicts(&folder, 1), ["fail", "pass"]);
+    edit(&folder, &format!("kit/inputs/{ONE}.stp"), "first", "other");
+    assert!(folder.run(&["kit", "grade", "kit"]).expect_status(2).stderr.contains("has changed since the export"));
+}
+
+#[test]
+fn refusing_an_input_that_no_longer_conforms_is_no_failure() {
+    let folder = outlived();
+    edit(&folder, "small/mim.exp", "width > 0", "{0 < width < 2}");
+    edit(&folder, CASES, "'second',2.", "'second',1.5");
+    std::fs::remove_file(folder.path().join(format!("kit/outputs/{TWO}.stp"))).unwrap();
+    folder.write(&format!("kit/outputs/{TWO}.txt"), "Too wide.");
+    assert_eq!(verdicts(&folder, 0), ["pass", "not_applicable"]);
+}
+
+#[test]
+fn a_kit_of_another_module_or_a_newer_format_is_refused() {
     let (folder, _) = exported();
-    let grade = || folder.run(&["kit", "grade", "kit"]).expect_status(2).stderr;
-    folder.write("small/cases/all.toml", folder.read("small/cases/all.toml").replace("first", "other"));
-    assert!(grade().contains("another suite"));
+    let refusal = folder.run(&["kit", "grade", "kit", "--module", "1275"]).expect_status(2).stderr;
+    assert!(refusal.contains("the kit tests module small under the schema small_mim"), "{refusal}");
     folder.write("kit/kit.json", r#"{"format": 2}"#);
-    assert!(grade().contains("newer"));
+    assert!(folder.run(&["kit", "grade", "kit"]).expect_status(2).stderr.contains("newer"));
 }

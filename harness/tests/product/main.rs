@@ -18,6 +18,7 @@ mod map;
 mod processes;
 mod reports;
 mod run;
+mod stored;
 mod support;
 mod unjudged;
 mod validate;

@@ -83,6 +83,14 @@ fn results_of_another_release_are_not_vouched_for() {
 }
 
 #[test]
+fn results_of_a_module_that_was_edited_since_are_not_called_changed() {
+    let edit = |folder: &Folder| {
+        folder.write("small/cases/all.toml", folder.read("small/cases/all.toml").replace("second", "other"));
+    };
+    assert!(verify_after(edit, 3).contains("not those of the run"));
+}
+
+#[test]
 fn a_diff_lists_what_broke_and_what_was_mended() {
     let folder = Folder::new();
     for (command, out) in [(LOSES_FIRST, "first"), (LOSES_SECOND, "second"), (COPY, "good")] {

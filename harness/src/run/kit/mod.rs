@@ -1,16 +1,19 @@
 //! The offline kit: inputs for a program with no command line, and the grading of what comes back.
 
+mod entry;
 mod returns;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::plan::outside_claims;
 use super::{Plan, Route, Run, RunError, Selection, Sources, Subject, Suite, sha256};
 use crate::adapter::{Capability, Claims, Pics};
 use crate::files::{StagedFolder, WriteError};
 use crate::suite::{Case, Level, Origin};
+use entry::Entry;
 use returns::Returns;
 
 const FORMAT: u64 = 1;
@@ -29,17 +32,14 @@ struct Manifest {
     version: String,
     hash: String,
     sources: Sources,
-    /// The name of each case's file, without `.stp`, by the case's id.
-    names: BTreeMap<String, String>,
+    /// By id.
+    cases: BTreeMap<String, Entry>,
 }
 
 impl Kit {
     /// Writes the conforming cases of `levels`, and returns how many there are.
     pub(crate) fn export(suite: &Suite, levels: &[Level], folder: &Path) -> Result<usize, RunError> {
-        let claims = Claims::new("kit", "")
-            .levels(levels.iter().copied())
-            .capabilities([Capability::RoundTrip])
-            .part21_edition(1);
+        let claims = claims_of_a_kit(levels.iter().copied());
         let plan = Plan::new(suite, Subject::new(claims, Route::Kit), Selection::default())?;
         plan.expect_an_applicable_test()?;
         let cases: Vec<&Case> = plan.applicable().map(|test| test.case).collect();
@@ -48,7 +48,7 @@ impl Kit {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             hash: suite.hash(),
             sources: suite.sources.made_absolute(),
-            names: file_names(&cases),
+            cases: entries(&cases),
         };
         write(folder, &manifest, &cases, levels).map_err(RunError::new)?;
         Ok(cases.len())
@@ -68,20 +68,46 @@ impl Kit {
         self.folder.join(CLAIMS)
     }
 
-    /// Judges what came back. The second result names the files in `outputs/` that belong to no case.
-    pub(crate) fn grade(&self, suite: &Suite, claims: Claims) -> Result<(Run, Vec<String>), RunError> {
-        if suite.hash() != self.manifest.hash {
-            return Err(RunError::new(format!(
-                "the kit was exported from another suite; grade it with stepconform {} and the same modules and schemas",
-                self.manifest.version
-            )));
+    /// Gives a suite that has changed since the export the kit's cases in place of its own, and then says so.
+    pub(crate) fn restore_cases(&self, suite: &mut Suite) -> Result<Option<String>, RunError> {
+        let Manifest { hash, version, cases: entries, .. } = &self.manifest;
+        if suite.hash() == *hash {
+            return Ok(None);
         }
+        let claims = claims_of_a_kit(entries.values().map(|entry| entry.level));
+        let is_exported_now = |case: &Case| {
+            case.is_conforming()
+                && !suite.excluded.contains_key(&case.id)
+                && outside_claims(case, Capability::RoundTrip, &claims).is_none()
+        };
+        let is_kept = |case: &&Case| match entries.get(&case.id) {
+            Some(entry) => entry.has_input(&case.input),
+            None => !is_exported_now(case),
+        };
+        let kept: BTreeSet<String> = suite.cases().filter(is_kept).map(|case| case.id.clone()).collect();
+        let lost = entries.iter().filter(|(id, _)| !kept.contains(*id));
+        let restored = lost.map(|(id, entry)| entry.case(id, &self.folder, suite)).collect::<Result<_, _>>()?;
+        suite.replace_cases(&kept, restored);
+        Ok(Some(format!(
+            "the suite has changed since stepconform {version} exported the kit, so the kit's own inputs are graded; \
+             `report verify` cannot judge such results again"
+        )))
+    }
+
+    /// Judges what came back, after [`Self::restore_cases`]. The second result names the files in `outputs/` that
+    /// belong to no case.
+    pub(crate) fn grade(&self, suite: &Suite, claims: Claims) -> Result<(Run, Vec<String>), RunError> {
         let selection = Selection { capabilities: [Capability::RoundTrip].into(), ..Selection::default() };
         let plan = Plan::new(suite, Subject::new(claims, Route::Kit), selection)?;
-        let returns = Returns::collect(&self.folder, self.manifest.names.values())?;
-        let run = plan.execute(|test| returns.answer(self.manifest.names.get(&test.case.id)))?;
+        let entries = &self.manifest.cases;
+        let returns = Returns::collect(&self.folder, entries.values().map(|entry| &entry.name))?;
+        let run = plan.execute(|test| returns.answer(entries.get(&test.case.id).map(|entry| &entry.name)))?;
         Ok((run, returns.strangers))
     }
+}
+
+fn claims_of_a_kit(levels: impl Iterator<Item = Level>) -> Claims {
+    Claims::new("kit", "").levels(levels).capabilities([Capability::RoundTrip]).part21_edition(1)
 }
 
 fn write(folder: &Path, manifest: &Manifest, cases: &[&Case], levels: &[Level]) -> Result<(), WriteError> {
@@ -89,8 +115,9 @@ fn write(folder: &Path, manifest: &Manifest, cases: &[&Case], levels: &[Level]) 
     let staged = StagedFolder::begin(folder, Vec::new())?;
     let mut checklist = String::from("done,file,module,clause,purpose\r\n");
     for case in cases {
-        let file = format!("{}.stp", manifest.names[&case.id]);
-        staged.write(Path::new("inputs").join(&file), case.input.as_bytes())?;
+        let entry = &manifest.cases[&case.id];
+        staged.write(entry.input_file(), case.input.as_bytes())?;
+        let file = format!("{}.stp", entry.name);
         let cells = [&file, &case.module, &case.clause, &case.purpose].map(|cell| cell.replace('"', "\"\""));
         checklist += &format!(",\"{}\"\r\n", cells.join("\",\""));
     }
@@ -109,15 +136,15 @@ fn write(folder: &Path, manifest: &Manifest, cases: &[&Case], levels: &[Level]) 
     staged.commit()
 }
 
-/// Names that any program's file dialog takes, and that differ in more than letter case.
-fn file_names(cases: &[&Case]) -> BTreeMap<String, String> {
-    let mut ids_by_name = BTreeMap::new();
-    for case in cases {
+/// Each with a name that any program's file dialog takes, and that differs from the others in more than letter case.
+fn entries(cases: &[&Case]) -> BTreeMap<String, Entry> {
+    let mut taken = BTreeSet::new();
+    let entry = |case: &&Case| {
         let mut name = case.id.to_lowercase().replace(['/', '.'], "-");
-        if ids_by_name.contains_key(&name) {
+        if !taken.insert(name.clone()) {
             name = format!("{name}-{}", &sha256(case.id.as_bytes())[..8]);
         }
-        ids_by_name.insert(name, case.id.clone());
-    }
-    ids_by_name.into_iter().map(|(name, id)| (id, name)).collect()
+        (case.id.clone(), Entry::new(case, name))
+    };
+    cases.iter().map(entry).collect()
 }
