@@ -223,7 +223,8 @@ fn a_rule_that_demands_an_instance_can_be_broken() {
 fn most_arm_files_for_a_mapper_have_a_mim_form() {
     let mapping = Mapping::bundled("1602").unwrap();
     let generator = Generator::for_arm(Arc::clone(&mapping)).size(20);
-    let files = (0..20).map(|seed| with_seed(seed, |choices| generator.conforming(choices)).unwrap());
+    let files = (0..60).map(|seed| with_seed(seed, |choices| generator.conforming(choices)).unwrap());
     let mappable = files.filter(|file| mapping.mim_of(&file.population).findings.is_empty()).count();
-    assert!(mappable >= 12, "{mappable} of 20");
+    // One file in four is left as it is, on purpose.
+    assert!(mappable >= 36, "{mappable} of 60");
 }

@@ -38,6 +38,24 @@ fn a_failure_is_saved_shrunk_and_can_be_replayed() {
 }
 
 #[test]
+fn a_fault_that_always_comes_with_another_is_found_and_replayed() {
+    let folder = folder();
+    // Every long string that is generated has a space too.
+    folder.write("lossy.sh", r#"sed -E "/^#/ { s/([a-z]) ([a-z])/\1_\2/g; s/[a-z_]{90,}/cut/; }" "$1" > "$2""#);
+    fuzz(&folder, &["--exec", "sh lossy.sh {input} {output}", "--runs", "200", "--max-failures", "2", "--out", "out"]);
+    let record = folder.json("out/campaign.json");
+    let mut needs = Vec::new();
+    for failure in record["failures"].as_array().unwrap() {
+        let (replay, need) = (failure["replay"].as_str().unwrap(), failure["needs"][0].as_str().unwrap());
+        let again = Finished::of(Command::new("sh").args(["-c", replay]).current_dir(folder.path()));
+        assert!(again.stdout.contains(&format!("needs: {need}\n")), "{replay}: {again:?}");
+        needs.push(need);
+    }
+    needs.sort();
+    assert_eq!(needs, ["a long string", "a space in a string"]);
+}
+
+#[test]
 fn the_number_of_threads_changes_no_byte() {
     let folder = folder();
     let record = |jobs| {

@@ -86,7 +86,7 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
     let mut observer = |progress: Progress| {
         // Saved at once, in case this process is killed. An error comes again with the last writing.
         if let (Progress::Found(record), Some(folder)) = (&progress, &folder) {
-            let _ = folder.write(&with_replay_commands((*record).clone(), &arguments));
+            let _ = folder.write(&with_replay_commands((*record).clone(), &arguments, Some(folder)));
         }
         line.show(&progress);
     };
@@ -96,7 +96,7 @@ pub(super) fn execute(arguments: Arguments) -> Outcome {
     };
     drop(line);
 
-    let record = with_replay_commands(record, &arguments);
+    let record = with_replay_commands(record, &arguments, folder.as_ref());
     let written = folder.as_ref().map(|folder| folder.write(&record)).transpose();
     summary::print(&record, folder.as_ref())?;
     if written?.is_none() && !record.failures.is_empty() && files.is_empty() {
@@ -153,7 +153,11 @@ fn read_saved(path: &Path) -> Outcome<(String, Vec<u8>)> {
     Ok((path.display().to_string(), bytes))
 }
 
-fn with_replay_commands(mut record: CampaignRecord, arguments: &Arguments) -> CampaignRecord {
+fn with_replay_commands(
+    mut record: CampaignRecord,
+    arguments: &Arguments,
+    folder: Option<&CampaignFolder>,
+) -> CampaignRecord {
     let pair = |flag: &str, value: String| [flag.to_owned(), value];
     let mut same = [arguments.sources(None).words(), arguments.implementation.words()].concat();
     same.extend(arguments.whole_schema.then(|| "--whole-schema".to_owned()));
@@ -161,9 +165,11 @@ fn with_replay_commands(mut record: CampaignRecord, arguments: &Arguments) -> Ca
     same.extend(arguments.against.iter().flat_map(|file| pair("--against", file.display().to_string())));
     same.extend(arguments.against_exec.iter().flat_map(|command| pair("--against-exec", command.clone())));
     for failure in &mut record.failures {
-        let input = match failure.seed {
-            Some(seed) => [pair("--seed", seed.to_string()), pair("--runs", "1".into())].concat(),
-            None => arguments.replay.iter().flat_map(|file| pair("--replay", file.display().to_string())).collect(),
+        let replay = |file: &PathBuf| pair("--replay", file.display().to_string());
+        let input = match (folder.filter(|_| failure.was_hidden), failure.seed) {
+            (Some(folder), _) => replay(&folder.input_of(failure)).into(),
+            (None, Some(seed)) => [pair("--seed", seed.to_string()), pair("--runs", "1".into())].concat(),
+            (None, None) => arguments.replay.iter().flat_map(replay).collect(),
         };
         failure.replay = shell_words::join([super::program(), "fuzz".into()].iter().chain(&input).chain(&same));
     }

@@ -3,6 +3,7 @@
 //! The file is edited as a graph, and each record keeps its spelling until the failure is known not to need it. Every
 //! candidate is validated first, and only one that breaks nothing new is put to the caller's test, which costs far more.
 
+mod cure;
 mod instances;
 mod lexical;
 mod specimen;
@@ -17,6 +18,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub(crate) use cure::without_traits;
 pub(crate) use traits::traits_of;
 
 use crate::part21::{self, Document};
@@ -55,8 +57,7 @@ pub(crate) struct Shrunk {
 
 /// `document` must fail `test`. The result is the last candidate that did, or else the document's own text.
 pub(crate) fn shrink(document: &Document, selection: &Selection, test: &mut dyn FnMut(&Candidate) -> Trial) -> Shrunk {
-    let (best, faults) = (Specimen::of(document), Faults::of(document, selection));
-    let mut shrinker = Shrinker { selection, test, best, faults, tried: FxHashSet::default(), is_stopped: false };
+    let mut shrinker = Shrinker::new(document, selection, test);
     loop {
         let before = shrinker.best.text();
         shrinker.write_plainly();
@@ -92,7 +93,12 @@ struct Shrinker<'a> {
     is_stopped: bool,
 }
 
-impl Shrinker<'_> {
+impl<'a> Shrinker<'a> {
+    fn new(document: &Document, selection: &'a Selection, test: &'a mut dyn FnMut(&Candidate) -> Trial) -> Self {
+        let (best, faults) = (Specimen::of(document), Faults::of(document, selection));
+        Self { selection, test, best, faults, tried: FxHashSet::default(), is_stopped: false }
+    }
+
     fn attempt(&mut self, candidate: &Specimen) -> bool {
         self.attempt_text(&candidate.text())
     }

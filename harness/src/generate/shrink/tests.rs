@@ -103,3 +103,12 @@ fn a_stop_keeps_the_best_so_far() {
     let result = shrink(&file("#571=PART('p',$,$);"), &known(), &mut |_| answers.next().unwrap());
     assert!(!result.is_minimal && (1..400).contains(&result.instances), "{result:?}");
 }
+
+#[test]
+fn a_cure_takes_out_one_trait_and_leaves_what_a_rule_demands() {
+    let selection = Selection::exactly(Schema::from_text(SCHEMA));
+    let unwanted = ["a space in a string".to_owned()].into();
+    let text = without_traits(&file("#571=PART('Big part #1',$,-1.);"), &selection, &unwanted);
+    assert!(text.contains("#571=PART('Bigaparta#1',$,-1.);") && !text.contains("a note"), "{text}");
+    assert_eq!(text.matches("'Approved by'").count(), 100);
+}

@@ -12,6 +12,7 @@ use crate::part21::draft::Value;
 
 /// Shrinking leaves more instances than this only where their number matters.
 const MANY_INSTANCES: usize = 20;
+pub(super) const SHORT_STRING: usize = 8;
 
 /// Every trait that the file has, in the words of [`super::Shrunk::traits`].
 pub(crate) fn traits_of(document: &Document) -> BTreeSet<String> {
@@ -47,7 +48,7 @@ fn those_that_hold<const N: usize>(traits: [(bool, &str); N]) -> Vec<String> {
     traits.into_iter().filter(|(holds, _)| *holds).map(|(_, name)| name.to_owned()).collect()
 }
 
-fn of_value(value: &Value) -> Vec<String> {
+pub(super) fn of_value(value: &Value) -> Vec<String> {
     match value {
         Value::String(text) => of_string(text),
         Value::Integer(integer) => of_number(*integer as f64),
@@ -57,11 +58,11 @@ fn of_value(value: &Value) -> Vec<String> {
     }
 }
 
-fn of_string(text: &str) -> Vec<String> {
+pub(super) fn of_string(text: &str) -> Vec<String> {
     let has = |test: fn(char) -> bool| text.chars().any(test);
     let mut traits = those_that_hold([
         (text.is_empty(), "an empty string"),
-        (text.chars().count() > 8, "a long string"),
+        (text.chars().count() > SHORT_STRING, "a long string"),
         (has(|it| it.is_ascii_uppercase()), "a capital letter in a string"),
         (has(|it| it == ' '), "a space in a string"),
         (has(|it| it.is_ascii_control()), "a control character in a string"),
@@ -90,7 +91,7 @@ fn of_number(number: f64) -> Vec<String> {
     ])
 }
 
-fn of_structure(specimen: &Specimen) -> impl Iterator<Item = String> + use<> {
+pub(super) fn of_structure(specimen: &Specimen) -> impl Iterator<Item = String> + use<> {
     let (pieces, mut earlier) = (&specimen.pieces, FxHashSet::default());
     let names: FxHashSet<u64> = pieces.iter().map(|piece| piece.record.name).collect();
     let refers_forward = |piece: &Piece| {
@@ -107,7 +108,7 @@ fn of_structure(specimen: &Specimen) -> impl Iterator<Item = String> + use<> {
     those_that_hold(traits).into_iter()
 }
 
-fn of_spelling(specimen: &Specimen) -> Vec<String> {
+pub(super) fn of_spelling(specimen: &Specimen) -> Vec<String> {
     let text = specimen.text();
     if text == specimen.plain().text() {
         return Vec::new();

@@ -6,7 +6,7 @@ use crate::part21::draft::Value;
 
 /// With no schema, a list of up to this many plain values may be a point or the like, and keeps its length.
 const FIXED_LENGTH: usize = 4;
-const FILLER: char = 'a';
+pub(super) const FILLER: char = 'a';
 /// Characters that stand for their class: Latin-1, the basic multilingual plane, and the planes beyond.
 const TYPICAL_CHARACTERS: [char; 3] = ['é', 'Ж', '😀'];
 /// The size of a list or a string is searched for by halving, and only up to this many members are tried one by one.
@@ -122,7 +122,7 @@ impl Shrinker<'_> {
         }
     }
 
-    fn make_edits(&mut self, edits: &[(Place, Value)]) {
+    pub(super) fn make_edits(&mut self, edits: &[(Place, Value)]) {
         self.bisect(edits, &mut |shrinker, edits| shrinker.attempt(&shrinker.best.with_values(edits)));
     }
 

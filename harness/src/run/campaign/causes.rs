@@ -6,13 +6,14 @@
 use std::collections::BTreeSet;
 use std::time::Instant;
 
-use super::oracles::{DISAGREES, Observation, Oracles};
+use super::oracles::{DISAGREES, Observation, Oracles, findings_of};
 use super::record::{CampaignRecord, Failure};
 use super::{Observer, Progress};
 use crate::adapter::{Outcome, interrupt};
-use crate::generate::shrink::{Shrunk, Trial, shrink, traits_of};
+use crate::generate::shrink::{Shrunk, Trial, shrink, traits_of, without_traits};
 use crate::part21::{self, Document};
 use crate::run::Verdict;
+use crate::suite::Case;
 use crate::validate::Selection;
 
 /// How many inputs are tried in shrinking one failure; fewer, where each that fails costs the whole time limit.
@@ -23,6 +24,8 @@ const TRIALS_AFTER_A_TIMEOUT: usize = 120;
 const PER_SYMPTOM: usize = 24;
 const PLAIN_PER_SYMPTOM: usize = 8;
 const PLAIN_PER_CAUSE: usize = 3;
+/// How often an input without a known failure's needs may shrink to that failure all the same, before none is tried.
+const FALSE_LEADS: usize = 3;
 
 /// What two failures of one cause have in common.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -46,8 +49,12 @@ pub(super) fn file(
     let whole = Signature::of_input(&observation, &document);
     let presumed = record.failures.iter().position(|known| known.signature.explains(&whole));
     let is_late = || interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-    let is_wanted = !whole.has_had_its_share(&record.failures)
-        && presumed.is_none_or(|known| is_due_for_a_check(&record.failures[known], &observation) && !is_late());
+    let has_share = !whole.has_had_its_share(&record.failures);
+    // After a timeout, a second look takes too long.
+    let may_doubt = has_share && !is_late() && observation.answer.outcome != Outcome::TimedOut;
+    let lead = may_doubt.then(|| without_known_needs(oracles, &observation, &document, &whole, record)).flatten();
+    let is_in_doubt = |known: usize| may_doubt && (lead.is_some() || is_due_for_a_check(&record.failures[known]));
+    let is_wanted = has_share && presumed.is_none_or(is_in_doubt);
     if !is_wanted {
         return count_unshrunk(record, presumed, &observation, seed);
     }
@@ -56,10 +63,12 @@ pub(super) fn file(
     if !repeats && observation.answer.outcome == Outcome::TimedOut {
         return record.inconclusive.add("it timed out once, and answered when it was asked again", seed);
     }
-    let mut last = observation.clone();
-    let shrunk = repeats.then(|| shrunk(oracles, &document, &mut last, deadline, observer)).flatten();
+    let was_hidden = lead.is_some() && repeats;
+    let mut last = lead.filter(|_| was_hidden).unwrap_or_else(|| observation.clone());
+    let shrunk = repeats.then(|| shrunk(oracles, &mut last, deadline, observer)).flatten();
     let signature = Signature::of_shrunk(&last, shrunk.as_ref());
     if let Some(known) = record.failures.iter_mut().find(|known| known.signature.explains(&signature)) {
+        known.false_leads += usize::from(was_hidden);
         return known.count += 1;
     }
     // An input that is not shrunk to the end cannot show that it has another cause than those with its symptom.
@@ -69,16 +78,40 @@ pub(super) fn file(
         return count_unshrunk(record, presumed, &observation, seed);
     }
     let failure = Failure::new(signature, seed, &observation, last, shrunk.as_ref(), document.len());
-    record.add_failure(Failure { repeats, ..failure });
+    record.add_failure(Failure { repeats, was_hidden, ..failure });
     observer(Progress::Found(record));
 }
 
-/// A large input has many traits, so a known failure may seem to explain what another fault has done. A sample of
-/// such inputs, ever thinner, is shrunk to find out. Not after a timeout, where that takes too long.
-fn is_due_for_a_check(known: &Failure, observation: &Observation) -> bool {
-    known.count.is_power_of_two()
-        && !known.signature.traits.is_empty()
-        && observation.answer.outcome != Outcome::TimedOut
+/// A large input has many traits, so known failures may seem to explain what another fault has done. If it still fails
+/// without all that they need, this is that failure.
+fn without_known_needs(
+    oracles: &Oracles,
+    observation: &Observation,
+    document: &Document,
+    whole: &Signature,
+    record: &CampaignRecord,
+) -> Option<Observation> {
+    let known: Vec<&Failure> = record.failures.iter().filter(|known| known.signature.explains(whole)).collect();
+    if known.is_empty() || known.iter().any(|it| it.signature.traits.is_empty() || it.false_leads >= FALSE_LEADS) {
+        return None;
+    }
+    let needs = known.iter().flat_map(|known| known.signature.traits.iter().cloned()).collect();
+    let case = &observation.case;
+    let cured = Case { input: without_traits(document, &selection(oracles, case)?, &needs), ..case.clone() };
+    if cured.input == case.input || findings_of(oracles.suite, &cured).as_ref() != Ok(&case.violates) {
+        return None;
+    }
+    let again = oracles.repeat(observation, &cured.input, cured.violates).ok()??;
+    (again.judgement.verdict == Verdict::Fail && Signature::bare(&again).symptom == whole.symptom).then_some(again)
+}
+
+/// Not every need can be taken out, so a sample of the inputs that a failure seems to explain, ever thinner, is shrunk.
+fn is_due_for_a_check(known: &Failure) -> bool {
+    known.count.is_power_of_two() && !known.signature.traits.is_empty()
+}
+
+fn selection(oracles: &Oracles, case: &Case) -> Option<Selection> {
+    oracles.suite.engine.schema(&case.module, &case.schema).ok().map(Selection::exactly)
 }
 
 /// `presumed` is the position of the failure that seems to explain it.
@@ -96,12 +129,12 @@ fn is_same_failure(observation: &Observation, earlier: &Observation) -> bool {
 /// `last` becomes the observation of the shrunk input.
 fn shrunk(
     oracles: &Oracles,
-    document: &Document,
     last: &mut Observation,
     deadline: Option<Instant>,
     observer: &mut Observer,
 ) -> Option<Shrunk> {
-    let selection = Selection::exactly(oracles.suite.engine.schema(&last.case.module, &last.case.schema).ok()?);
+    let selection = selection(oracles, &last.case)?;
+    let document = &part21::read(last.case.input.clone().into_bytes()).unwrap_or_default();
     let mut trials = 0..if last.answer.outcome == Outcome::TimedOut { TRIALS_AFTER_A_TIMEOUT } else { TRIALS };
     observer(Progress::Shrinking { cause: last.judgement.cause(), instances: document.len() });
     Some(shrink(document, &selection, &mut |candidate| {

@@ -81,10 +81,16 @@ pub(crate) struct Failure {
     pub count: usize,
     /// The command that finds it again.
     pub replay: String,
+    /// Its seed gives an input that shows another fault first.
+    #[serde(skip)]
+    pub was_hidden: bool,
     #[serde(skip)]
     pub files: BTreeMap<&'static str, Vec<u8>>,
     #[serde(skip)]
     pub(super) signature: Signature,
+    /// How many inputs seemed to have another cause, and shrank to this one.
+    #[serde(skip)]
+    pub(super) false_leads: usize,
 }
 
 impl CampaignRecord {
@@ -158,8 +164,10 @@ impl Failure {
             repeats: true,
             count: 1,
             replay: String::new(),
+            was_hidden: false,
             files: Self::FILES.into_iter().zip(contents).filter_map(|(name, bytes)| Some((name, bytes?))).collect(),
             signature,
+            false_leads: 0,
         }
     }
 }
