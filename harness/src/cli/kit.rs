@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 
 use super::arguments::SourceArguments;
+use super::findings::counted;
 use super::implementation::level_parser;
 use super::verdicts::{self, KnownFailureArguments};
 use super::{Outcome, Status, output};
@@ -78,7 +79,8 @@ fn export(Export { sources, mut levels, out }: Export) -> Outcome {
         levels.push(if has_mim { Level::Mim } else { Level::Arm });
     }
     let count = Kit::export(&suite, &levels, &out)?;
-    output::note(&format_args!("wrote {count} inputs; {} says what to do with them", out.join("README.md").display()));
+    let (inputs, readme) = (counted(count, "input"), out.join("README.md"));
+    output::note(&format_args!("wrote {inputs}; {} says what to do next", readme.display()));
     Ok(Status::Success)
 }
 
