@@ -18,7 +18,7 @@ const INSTANCES_PER_OBJECT: usize = 3;
 /// The most ARM objects in one file. The rest of a larger file is made at the MIM level.
 const OBJECT_LIMIT: usize = 80;
 /// How often an ARM population is mapped.
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 7;
 /// In how many of those its values are changed. Later, an object with no MIM form is taken out.
 const ADAPTING_ROUNDS: usize = 2;
 /// How many edits of one population are tried for a mapping fault.
@@ -58,7 +58,9 @@ pub(super) fn with_mim_form(mapping: &Mapping, mut arm: Population, dice: &mut D
                 shop.discard(id, false)?;
             }
         }
-        shop.settle(Effort::BRIEF, None, &|_| false).filter(|it| it.unmended.is_empty())?;
+        // Mending would bring back what was taken out, with new values that have no MIM form either.
+        let effort = if round < ADAPTING_ROUNDS { Effort::BRIEF } else { Effort { mends: 0, ..Effort::BRIEF } };
+        shop.settle(effort, None, &|_| false).filter(|it| it.unmended.is_empty())?;
         arm = shop.finished();
     }
     None

@@ -221,10 +221,13 @@ fn a_rule_that_demands_an_instance_can_be_broken() {
 
 #[test]
 fn most_arm_files_for_a_mapper_have_a_mim_form() {
-    let mapping = Mapping::bundled("1602").unwrap();
-    let generator = Generator::for_arm(Arc::clone(&mapping)).size(20);
-    let files = (0..60).map(|seed| with_seed(seed, |choices| generator.conforming(choices)).unwrap());
-    let mappable = files.filter(|file| mapping.mim_of(&file.population).findings.is_empty()).count();
-    // One file in four is left as it is, on purpose.
-    assert!(mappable >= 36, "{mappable} of 60");
+    // The geometry of 1345 demands objects around it, which must not come back once they are taken out.
+    for part in ["1345", "1602"] {
+        let mapping = Mapping::bundled(part).unwrap();
+        let generator = Generator::for_arm(Arc::clone(&mapping)).size(20);
+        let files = (0..60).map(|seed| with_seed(seed, |choices| generator.conforming(choices)).unwrap());
+        let mappable = files.filter(|file| mapping.mim_of(&file.population).findings.is_empty()).count();
+        // One file in four is left as it is, on purpose.
+        assert!(mappable >= 36, "{part}: {mappable} of 60");
+    }
 }
