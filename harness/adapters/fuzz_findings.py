@@ -83,6 +83,27 @@ FUZZ_FINDINGS = [
         ("/* note */", ""),
     ),
     found(
+        "occt",
+        "A space between `DATA` and its semicolon is refused.",
+        refuses(OCCT_CHECK),
+        "DATA ;" + text("a"),
+        (" ;", ";"),
+    ),
+    found(
+        "occt",
+        "A `cartesian_transformation_operator` gets its description in place of both its names.",
+        loses(OCCT_WRITE, "'one'"),
+        "#1=CARTESIAN_POINT('a',(1.,1.,1.));#2=CARTESIAN_TRANSFORMATION_OPERATOR('one','two','three',$,$,#1,$);",
+        ("'three'", "'one'"),
+    ),
+    found(
+        "occt",
+        "A line break in an escape turns its character into `?`.",
+        writes(OCCT_WRITE, "'?2'"),
+        "#1=APPLICATION_CONTEXT('a');#2=PRODUCT_CONTEXT('a',#1,'\\X2\\0069\n\\X0\\2');",
+        ("\n", ""),
+    ),
+    found(
         "steputils",
         "A control character is written raw.",
         writes(STEPUTILS_WRITE, "\t"),
