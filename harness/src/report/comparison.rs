@@ -56,7 +56,7 @@ pub(crate) fn comparison_page(sections: &[ComparisonSection]) -> Result<String, 
     struct Page<'a> {
         sections: &'a [ComparisonSection],
     }
-    super::html::render_template("comparison.html", Page { sections })
+    super::template::render_template("comparison.html", Page { sections })
 }
 
 impl ComparisonSection {

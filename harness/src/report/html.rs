@@ -1,37 +1,24 @@
 //! Renders `report.html`, a single file that needs no network.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
-use minijinja::value::Serde;
-use minijinja::{Environment, Output, State, Value};
 use serde::Serialize;
 
 use super::coverage::ModuleCoverage;
 use super::features::FeatureRow;
 use super::instance_diagram::InstanceDiagram;
 use super::overview::partial_run_notes;
+use super::template::render_template;
 use super::{Overview, by_cause, feature_rows, omission_notes};
 use crate::adapter::Capability;
 use crate::judge::{ReadingTaken, Verdict};
 use crate::run::{CaseResult, RunError, RunResults, RunWithFiles, StoredFile};
 use crate::suite::Origin;
-use crate::text::{printable_lines, shortened};
+use crate::text::shortened;
 
 /// How much of an input or output the page shows. The result folder has the whole file.
 const SHOWN_LINES: usize = 150;
 const SHOWN_COLUMNS: usize = 400;
-
-const TEMPLATES: [(&str, &str); 8] = [
-    ("comparison.html", include_str!("templates/comparison.html")),
-    ("comparison.css", include_str!("templates/comparison.css")),
-    ("report.html", include_str!("templates/report.html")),
-    ("claims.html", include_str!("templates/claims.html")),
-    ("coverage.html", include_str!("templates/coverage.html")),
-    ("failures.html", include_str!("templates/failures.html")),
-    ("report.css", include_str!("templates/report.css")),
-    ("report.js", include_str!("templates/report.js")),
-];
 
 #[derive(Serialize)]
 struct HtmlPage<'a> {
@@ -78,36 +65,6 @@ struct ErratumCounts<'a> {
 
 pub(super) fn render(run: &RunWithFiles) -> Result<String, RunError> {
     render_template("report.html", HtmlPage::of(run))
-}
-
-pub(super) fn render_template(name: &str, page: impl Serialize) -> Result<String, RunError> {
-    let render = || {
-        let mut environment = Environment::new();
-        environment
-            .set_syntax(minijinja::syntax::SyntaxConfig::builder().trim_blocks(true).lstrip_blocks(true).build()?);
-        environment.set_formatter(write_as_text);
-        TEMPLATES.into_iter().try_for_each(|(name, source)| environment.add_template(name, source))?;
-        environment.get_template(name)?.render(Serde(page))
-    };
-    render().map_err(|error: minijinja::Error| RunError::new(format!("cannot draw {name}: {error:#}")))
-}
-
-/// Every value that a template prints passes through here, so none can become markup.
-fn write_as_text(output: &mut Output, _: &mut State, value: &Value) -> Result<(), minijinja::Error> {
-    let text = value.to_string();
-    if value.is_safe() {
-        return Ok(output.write_str(&text)?);
-    }
-    for character in printable_lines(&text).chars() {
-        match character {
-            '<' => output.write_str("&lt;"),
-            '>' => output.write_str("&gt;"),
-            '&' => output.write_str("&amp;"),
-            '"' => output.write_str("&quot;"),
-            _ => output.write_char(character),
-        }?;
-    }
-    Ok(())
 }
 
 impl<'a> HtmlPage<'a> {

@@ -13,6 +13,7 @@ mod junit;
 mod markdown;
 mod movement_drawing;
 mod overview;
+mod template;
 mod verify;
 
 pub(crate) use campaign::{CampaignFolder, describe_failure};
