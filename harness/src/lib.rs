@@ -83,7 +83,7 @@ use stepconform_core::seeded;
 use stepconform_core::{
     bundled,
     compare::{self},
-    evaluate, express, folder_search, mapping, part21, population, product, text, tolerance,
+    evaluate, express, folder_search, mapping, part21, population, product, profile, text, tolerance,
     validate::{self},
 };
 
@@ -94,7 +94,7 @@ pub use adapter::{Answer, BuiltIn, Capability, Claims, Implementation, Input, Pa
 pub use conformance::Harness;
 pub use generate::{GenerateError, GenerateFailure, GenerateRequest, Generated, Generator, Mix};
 pub use run::{RunError, RunErrorKind, Summary};
-pub use stepconform_core::bundled::{Schemas, validate};
+pub use stepconform_core::bundled::Schemas;
 pub use stepconform_core::compare::{
     CompareError, CompareOptions, Comparison, Difference, FeatureStatus, InstanceNames, compare,
 };
@@ -102,7 +102,8 @@ pub use stepconform_core::express::{SchemaDiagnostic, SchemaError};
 pub use stepconform_core::mapping::{Advice, Mapped, Mapping, MappingError};
 pub use stepconform_core::part21::ReadError;
 pub use stepconform_core::product::{ApplicationProtocol, Feature, UnknownFeature};
+pub use stepconform_core::profile::validate;
 pub use stepconform_core::validate::{
-    Conformance, Finding, FindingKind, Unevaluated, ValidateError, ValidateOptions, Validation,
+    Conformance, Finding, FindingKind, Profile, Unevaluated, UnknownProfile, ValidateError, ValidateOptions, Validation,
 };
 pub use suite::Level;

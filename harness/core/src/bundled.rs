@@ -1,4 +1,4 @@
-//! The embedded `abstract-tests/` folder, and the public entry points that supply its schemas to the validator.
+//! The embedded `abstract-tests/` folder, and the public type that supplies its schemas to the validator.
 //!
 //! The folder is embedded so that an installed binary needs no files beside it.
 
@@ -11,7 +11,6 @@ use include_dir::{Dir, include_dir};
 use rustc_hash::FxHashMap;
 
 use crate::express::{BundledSchemas, SchemaCatalogue, SchemaError};
-use crate::validate::{ValidateError, ValidateOptions, Validation, validate_file};
 
 pub static ABSTRACT_TESTS: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/$ABSTRACT_TESTS_FOLDER");
 
@@ -52,38 +51,6 @@ pub(crate) fn long_name(short_name: &str) -> Option<&'static str> {
         BUNDLED_SCHEMAS.catalogue.short_names().iter().map(|(long, short)| (short.as_str(), long.as_str())).collect()
     });
     LONG_NAMES.get(short_name.to_ascii_lowercase().as_str()).copied()
-}
-
-/// Checks an exchange file, plain or packed, against the schema that its `FILE_SCHEMA` names.
-///
-/// If just one schema was added to `schemas`, by a file or a text of its own, that is used whatever the file names. If
-/// the file's schema is not there, what can be checked without it is, and the best verdict is inconclusive.
-///
-/// # Errors
-///
-/// If the file cannot be unpacked or passes a limit of the reader, or its schema has errors. A fault of the file, even
-/// of its syntax, is no error but a [`Finding`](crate::Finding).
-///
-/// # Examples
-///
-/// ```
-/// # use stepconform_core::{Conformance, Schemas, ValidateOptions, validate};
-/// let mut schemas = Schemas::bundled();
-/// schemas.add_text("pegs.exp", "SCHEMA pegs; ENTITY peg; width : INTEGER; WHERE wide : width > 0; END_ENTITY; END_SCHEMA;")?;
-/// let file = "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1'); FILE_NAME('','',(''),(''),'','','');
-///     FILE_SCHEMA(('PEGS')); ENDSEC; DATA; #1=PEG(2); #2=PEG(-2); ENDSEC; END-ISO-10303-21;";
-/// let validation = validate(file, &schemas, &ValidateOptions::default())?;
-/// assert_eq!(validation.verdict, Conformance::Nonconforming);
-/// assert_eq!(validation.findings[0].constraint.as_deref(), Some("peg.wide"));
-/// assert_eq!(validation.findings[0].instance, Some(2));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn validate(
-    file: impl Into<Vec<u8>>,
-    schemas: &Schemas,
-    options: &ValidateOptions,
-) -> Result<Validation, ValidateError> {
-    validate_file(file.into(), schemas, options)
 }
 
 /// The bundled EXPRESS schemas, and any others that have been added.

@@ -39,6 +39,8 @@ pub mod part21;
 pub mod population;
 #[doc(hidden)]
 pub mod product;
+#[doc(hidden)]
+pub mod profile;
 #[cfg(any(test, feature = "_testing"))]
 #[doc(hidden)]
 pub mod seeded;
@@ -49,10 +51,13 @@ pub mod tolerance;
 #[doc(hidden)]
 pub mod validate;
 
-pub use bundled::{Schemas, validate};
+pub use bundled::Schemas;
 pub use compare::{CompareError, CompareOptions, Comparison, Difference, FeatureStatus, InstanceNames, compare};
 pub use express::{SchemaDiagnostic, SchemaError};
 pub use mapping::{Advice, Mapped, Mapping, MappingError};
 pub use part21::ReadError;
 pub use product::{ApplicationProtocol, Feature, UnknownFeature};
-pub use validate::{Conformance, Finding, FindingKind, Unevaluated, ValidateError, ValidateOptions, Validation};
+pub use profile::validate;
+pub use validate::{
+    Conformance, Finding, FindingKind, Profile, Unevaluated, UnknownProfile, ValidateError, ValidateOptions, Validation,
+};

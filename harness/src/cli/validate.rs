@@ -15,8 +15,8 @@ use super::status::{CommandResult, Status};
 use crate::bundled::Schemas;
 use crate::express::{Name, Schema};
 use crate::folder_search::files_under;
-use crate::part21;
-use crate::validate::{Conformance, ValidateOptions, Validation, select_schema, validate_selected};
+use crate::validate::{Conformance, Profile, ValidateOptions, Validation, select_schema, validate_selected};
+use crate::{part21, profile};
 
 /// The extensions of packed exchange files, besides a plain one with `.gz` or `.zip` after it.
 const PACKED_EXTENSIONS: [&str; 2] = ["stpZ", "ifczip"];
@@ -37,6 +37,10 @@ pub(super) struct ValidateArguments {
     files: Vec<PathBuf>,
     #[command(flatten)]
     schemas: SchemaArguments,
+    /// What to judge by: `standard` is the schema as written; `practice` makes its known mistakes warnings, and checks
+    /// the recommended practices [default: standard]
+    #[arg(long, value_name = "standard|practice")]
+    profile: Option<Profile>,
     /// Treat warnings as findings
     #[arg(long)]
     strict: bool,
@@ -63,8 +67,11 @@ struct JsonLine<'a> {
 
 pub(super) fn execute(arguments: ValidateArguments) -> CommandResult {
     let schemas = Schemas::from_arguments(&arguments.schemas.paths)?;
-    let options =
-        ValidateOptions::default().strict(arguments.strict).without_rules(arguments.no_rules).plain(arguments.plain);
+    let options = ValidateOptions::default()
+        .strict(arguments.strict)
+        .without_rules(arguments.no_rules)
+        .plain(arguments.plain)
+        .profile(arguments.profile.unwrap_or_default());
     let mut out = if arguments.format == OutputFormat::Json { Stdout::raw() } else { Stdout::new() };
     let mut status = Status::Success;
     let mut schemas_seen = FxHashSet::default();
@@ -138,7 +145,12 @@ fn validate_file(
         warn_of_mistakes(&selection.schema);
     }
     let _spinner = spinner(format!("checking {} instances", document.len()));
-    let (validation, population) = validate_selected(&document, &selection, options);
+    let (mut validation, population) = validate_selected(&document, &selection, options);
+    let options = match path.parent() {
+        Some(folder) if path != Path::new("-") => options.clone().folder(folder),
+        _ => options.clone(),
+    };
+    profile::apply(&mut validation, &document, &population, &options);
     // Freeing a large file takes a while, and nothing need wait for it.
     rayon::spawn(move || drop((population, document)));
     Ok(validation)

@@ -235,18 +235,13 @@ impl<'a> ValidationBuilder<'a> {
         for list in [&mut self.findings, &mut self.warnings] {
             list.sort_by_key(|finding| (finding.line.is_none(), finding.line, finding.column));
         }
-        if self.masked > 0 && self.findings.is_empty() && self.unevaluated.is_empty() {
-            self.leave_unevaluated(format!("{} checks need a value that could not be read", self.masked));
-        }
-        let verdict = match (self.findings.is_empty(), self.unevaluated.is_empty()) {
-            (false, _) => Conformance::Nonconforming,
-            (true, false) => Conformance::Inconclusive,
-            (true, true) => Conformance::Conforming,
-        };
         let schema =
             selection.map_or_else(|| Some(self.population.schema.name.to_string()), |selection| selection.name.clone());
         let ValidationBuilder { findings, warnings, unevaluated, masked, .. } = self;
-        Validation { schema, verdict, instances: self.population.len(), findings, warnings, unevaluated, masked }
+        let (verdict, instances) = (Conformance::Inconclusive, self.population.len());
+        let mut validation = Validation { schema, verdict, instances, findings, warnings, unevaluated, masked };
+        validation.conclude();
+        validation
     }
 
     fn report_not_checked(&mut self, selection: &SchemaSelection) {

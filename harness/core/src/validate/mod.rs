@@ -6,10 +6,12 @@ mod constraint;
 mod earlier;
 mod explain;
 mod object_identifier;
+mod profile_name;
 mod selection;
 mod subset;
 mod validation;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -17,28 +19,20 @@ use rustc_hash::FxHashMap;
 pub use checks::{CheckResults, Violation, Violators, check, check_with, violators};
 pub use constraint::{Constraint, constraints};
 pub(crate) use earlier::{earlier_form_warning, earlier_imports_warning};
+pub use profile_name::{Profile, UnknownProfile};
 pub(crate) use selection::names_protocol;
 pub use selection::{SchemaSelection, select_schema};
 pub use validation::{Conformance, Finding, FindingKind, Unevaluated, Validation};
 
 use crate::evaluate::{EvaluationMode, Evaluator};
-use crate::express::{ConstantId, Schema, SchemaCatalogue, SchemaError};
+use crate::express::{ConstantId, Schema, SchemaError};
 use crate::part21::{self, Document, ReadError};
 use crate::population::{BindingContext, BindingFault, Population, Value};
 use builder::ValidationBuilder;
 
-/// Checks an exchange file, plain or packed, against the schema in `schemas` that its `FILE_SCHEMA` names.
-pub(crate) fn validate_file(
-    file: Vec<u8>,
-    schemas: &SchemaCatalogue,
-    options: &ValidateOptions,
-) -> Result<Validation, ValidateError> {
-    let document = match part21::read(file) {
-        Ok(document) => document,
-        Err(error) if options.detailed_errors => return Err(ValidateError::Read(error)),
-        Err(error) => return Err(error.into()),
-    };
-    Ok(validate_selected(&document, &select_schema(&document, schemas)?, options).0)
+/// Reads an exchange file, plain or packed, and reports a failure in the form that `options` ask for.
+pub(crate) fn read_file(file: Vec<u8>, options: &ValidateOptions) -> Result<Document, ValidateError> {
+    part21::read(file).map_err(|error| if options.detailed_errors { ValidateError::Read(error) } else { error.into() })
 }
 
 /// Checks a document against this schema, whatever its header names. Also returns the population that was checked.
@@ -123,7 +117,9 @@ pub(crate) fn validate_reading(document: &Document, population: &Population, fau
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct ValidateOptions {
-    strict: bool,
+    pub(crate) strict: bool,
+    pub(crate) profile: Profile,
+    pub(crate) folder: Option<PathBuf>,
     skips_rules: bool,
     mode: EvaluationMode,
     unexplained: bool,
@@ -135,6 +131,19 @@ impl ValidateOptions {
     #[must_use]
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Chooses what the file is judged by.
+    #[must_use]
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
+    /// Names the folder that the file lies in, where [`Profile::Practice`] looks for the files that it refers to.
+    /// Without it, each such reference is unevaluated.
+    #[must_use]
+    pub fn folder(self, folder: impl Into<PathBuf>) -> Self {
+        Self { folder: Some(folder.into()), ..self }
     }
 
     /// Skips the explanation of why a rule is false, for callers that only count findings.

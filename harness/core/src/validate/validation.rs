@@ -41,6 +41,21 @@ pub struct Validation {
     pub masked: usize,
 }
 
+impl Validation {
+    /// Sets the verdict from the lists.
+    pub(crate) fn conclude(&mut self) {
+        if self.masked > 0 && self.findings.is_empty() && self.unevaluated.is_empty() {
+            let reason = format!("{} checks need a value that could not be read", self.masked);
+            self.unevaluated.push(Unevaluated { constraint: None, instance: None, reason });
+        }
+        self.verdict = match (self.findings.is_empty(), self.unevaluated.is_empty()) {
+            (false, _) => Conformance::Nonconforming,
+            (true, false) => Conformance::Inconclusive,
+            (true, true) => Conformance::Conforming,
+        };
+    }
+}
+
 /// Whether a file conforms to its schema.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -75,13 +90,27 @@ pub struct Finding {
     /// The record or line of the file, shortened if it is long.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub source: Option<String>,
+    /// Set if the finding comes from a mistake of the schema, or from a rule that exporters as a whole do not keep. It
+    /// is one sentence that says which. Under [`Profile::Practice`](crate::Profile::Practice) the finding is a warning.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub known_mistake: Option<String>,
 }
 
 impl Finding {
     #[doc(hidden)]
     pub fn new(kind: FindingKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Finding { kind, constraint: None, instance: None, line: None, column: None, message, rule: None, source: None }
+        Finding {
+            kind,
+            constraint: None,
+            instance: None,
+            line: None,
+            column: None,
+            message,
+            rule: None,
+            source: None,
+            known_mistake: None,
+        }
     }
 
     /// The name of the constraint, or the kind of finding if there is no name.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::Schemas;
-use crate::bundled::validate;
+use crate::profile::validate;
 use crate::suite::{Case, Level, Module, constraints};
 use crate::validate::ValidateOptions;
 
