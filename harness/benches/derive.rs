@@ -81,7 +81,11 @@ fn run(schemas: &Path, file: &str, level: &str, arguments: &[&str]) -> (String, 
     let mut command = Command::new(env!("CARGO_BIN_EXE_stepconform"));
     command.current_dir(schemas).args(arguments).arg("--module").arg(&module);
     command.args(["--schema", "modules", "--schema", "resources"]);
-    let output = command.env_remove("STEPCONFORM_SCHEMAS").output().expect("stepconform starts");
+    let output = command
+        .env_remove("STEPCONFORM_SCHEMAS")
+        .env("STEPCONFORM_HOME", env!("CARGO_TARGET_TMPDIR"))
+        .output()
+        .expect("stepconform starts");
     let error = String::from_utf8_lossy(&output.stderr).replace(&format!("{}/", module.display()), "");
     let error = error.lines().take(2).map(str::trim).collect::<Vec<_>>().join(" ");
     (String::from_utf8_lossy(&output.stdout).into_owned(), error)

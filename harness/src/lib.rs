@@ -74,7 +74,10 @@ mod lint;
 mod planted;
 mod report;
 mod run;
+mod shell;
 mod shrink;
+#[cfg(feature = "cli")]
+mod store;
 mod suite;
 
 // The core's modules are reached as `crate::express` and so on. `self` leaves out the function of the same name.

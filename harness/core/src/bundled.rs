@@ -5,12 +5,12 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use include_dir::{Dir, include_dir};
 use rustc_hash::FxHashMap;
 
-use crate::express::{BundledSchemas, SchemaCatalogue, SchemaError};
+use crate::express::{BundledSchemas, SchemaCatalogue, SchemaError, StoredFile};
 
 pub static ABSTRACT_TESTS: Dir<'static> = include_dir!("$CARGO_MANIFEST_DIR/$ABSTRACT_TESTS_FOLDER");
 
@@ -20,6 +20,9 @@ const EARLIER_FOLDER: &str = "0.1.0";
 
 static BUNDLED_SCHEMAS: LazyLock<BundledSchemas> = LazyLock::new(|| bundled_schemas(false));
 static EARLIER_SCHEMAS: LazyLock<BundledSchemas> = LazyLock::new(|| bundled_schemas(true));
+
+/// Only the command sets this. A program that uses the library therefore never depends on the user's store.
+static STORED_FILES: OnceLock<Vec<StoredFile>> = OnceLock::new();
 
 fn bundled_schemas(is_earlier: bool) -> BundledSchemas {
     let files = embedded_files(is_earlier);
@@ -98,7 +101,7 @@ impl Schemas {
         self.0.contains(name)
     }
 
-    /// The bundled schemas, then those at the paths of `--schema`, then those in the default folders.
+    /// The bundled schemas, then those at the paths of `--schema`, then those in the default folders and the store.
     #[doc(hidden)]
     pub fn from_arguments(paths: &[impl AsRef<Path>]) -> Result<Self, SchemaError> {
         let mut schemas = Schemas::bundled();
@@ -109,7 +112,20 @@ impl Schemas {
     #[doc(hidden)]
     pub fn add_arguments(&mut self, paths: &[impl AsRef<Path>]) -> Result<(), SchemaError> {
         paths.iter().try_for_each(|path| self.add_path(path))?;
-        Self::default_folders().iter().try_for_each(|folder| self.add_search_path(folder))
+        Self::default_folders().iter().try_for_each(|folder| self.add_search_path(folder))?;
+        self.add_stored(Self::stored_files());
+        Ok(())
+    }
+
+    /// Makes [`Self::from_arguments`] search these files last, for the rest of the process. Only the first call counts.
+    #[doc(hidden)]
+    pub fn use_store(files: Vec<StoredFile>) {
+        STORED_FILES.get_or_init(|| files);
+    }
+
+    #[doc(hidden)]
+    pub fn stored_files() -> &'static [StoredFile] {
+        STORED_FILES.get().map_or(&[], Vec::as_slice)
     }
 
     /// The same added schemas, over the bundled schemas of the earlier release.

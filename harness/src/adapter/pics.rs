@@ -130,7 +130,7 @@ impl Pics {
             timeout: DEFAULT_TIMEOUT,
             startup_timeout: DEFAULT_STARTUP_TIMEOUT,
         };
-        let words = shell_words::split(command).unwrap_or_default();
+        let words = crate::shell::split(command).unwrap_or_default();
         let program = words.first().and_then(|word| Path::new(word).file_name()).map(|name| name.to_string_lossy());
         let claims = Claims::new(program.unwrap_or("command".into()), "").capabilities(capabilities.iter().copied());
         // A bare command claims no edition of Part 21, so it must not fail for what later editions added.

@@ -17,7 +17,7 @@ use crate::text::printable;
 
 #[derive(Args, Clone)]
 pub(super) struct SchemaArguments {
-    /// An EXPRESS file, or a folder searched in depth; may repeat. STEPCONFORM_SCHEMAS names folders to search by default
+    /// An EXPRESS file, or a folder searched in depth; may repeat. The folders in STEPCONFORM_SCHEMAS and the store of `stepconform schemas` are searched next
     #[arg(long = "schema", value_name = "PATH")]
     pub(super) paths: Vec<PathBuf>,
 }

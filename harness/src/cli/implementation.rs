@@ -124,7 +124,7 @@ impl ResolvedImplementation {
 fn likely_mistake(command: &str) -> Option<String> {
     const SHELL_OPERATORS: [&str; 7] = ["<", ">", ">>", "2>", "|", "&&", "||"];
     const NEAR_PLACEHOLDERS: [&str; 7] = ["{in}", "{out}", "{infile}", "{outfile}", "{file}", "{INPUT}", "{OUTPUT}"];
-    shell_words::split(command).ok()?.into_iter().find_map(|word| match word.as_str() {
+    crate::shell::split(command).ok()?.into_iter().find_map(|word| match word.as_str() {
         word if SHELL_OPERATORS.contains(&word) => Some(format!(
             "`{word}` is a plain argument, since no shell reads the command; put it in a script, or in sh -c '…'"
         )),

@@ -29,6 +29,6 @@ pub(super) fn execute(InitArguments { file }: InitArguments) -> CommandResult {
     }
     write_file(&file, [Pics::CLAIMS_TEMPLATE, Pics::START_TEMPLATE].concat().as_bytes())?;
     let name = file.display().to_string();
-    output::note(&format_args!("fill in {name}, then run `stepconform run --impl {}`", shell_words::quote(&name)));
+    output::note(&format_args!("fill in {name}, then run `stepconform run --impl {}`", crate::shell::join([&name])));
     Ok(Status::Success)
 }

@@ -159,5 +159,5 @@ fn repeat_command(arguments: &GradeArguments) -> String {
     let text = |path: &Path| path.display().to_string();
     let start = [super::program(), "kit".into(), "grade".into(), text(&arguments.kit)];
     let claims = arguments.claims.iter().flat_map(|file| ["--impl".into(), text(file)]);
-    shell_words::join(start.into_iter().chain(claims).chain(arguments.sources.to_command_line()))
+    crate::shell::join(start.into_iter().chain(claims).chain(arguments.sources.to_command_line()))
 }

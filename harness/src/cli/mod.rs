@@ -17,6 +17,7 @@ mod output;
 mod products;
 mod report;
 mod run;
+mod schemas;
 mod shrink;
 mod spinner;
 mod status;
@@ -59,7 +60,8 @@ const AFTER_HELP: &str = "\
 Examples:
   stepconform compare before.stp after.stp
   stepconform run --exec 'mytool {input} {output}' --out results
-  stepconform validate part.stp --schema schemas/
+  stepconform schemas install
+  stepconform validate part.stp
 
 Exit status:
   0  conforming; every case passed; nothing found
@@ -71,6 +73,7 @@ Exit status:
 enum Command {
     Compare(compare::CompareArguments),
     Validate(validate::ValidateArguments),
+    Schemas(schemas::SchemasArguments),
     Map(map::MapArguments),
     Lint(lint::LintArguments),
     Cases(cases::CasesArguments),
@@ -89,9 +92,13 @@ fn execute(arguments: Arguments) -> CommandResult {
     crate::adapter::interrupt::watch()?;
     let threads = arguments.jobs.map_or(0, NonZeroUsize::get);
     rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build_global()?;
+    if !matches!(arguments.command, Command::Schemas(_) | Command::Init(_) | Command::Completions(_)) {
+        schemas::use_store();
+    }
     match arguments.command {
         Command::Compare(arguments) => compare::execute(arguments),
         Command::Validate(arguments) => validate::execute(arguments),
+        Command::Schemas(arguments) => schemas::execute(arguments),
         Command::Map(arguments) => map::execute(arguments),
         Command::Lint(arguments) => lint::execute(arguments),
         Command::Cases(arguments) => cases::execute(arguments),

@@ -121,5 +121,5 @@ fn repeat_command(arguments: &RunArguments, case: &CaseResult) -> String {
         words.extend(arguments.files.iter().flat_map(|files| ["--files".into(), files.display().to_string()]));
     }
     words.extend(arguments.sources.to_command_line().into_iter().chain(arguments.implementation.to_command_line()));
-    shell_words::join(words)
+    crate::shell::join(words)
 }

@@ -68,7 +68,8 @@ pub(super) fn execute(arguments: ShrinkArguments) -> CommandResult {
     output::note(&format_args!("the failure to keep: {}", failing.reason()));
     if !failing.has_schema() {
         output::warning(
-            &"the file's schema is not at hand, so the result may not conform to it; name it with --schema",
+            &"the file's schema is not at hand, so the result may not conform to it; name it with --schema, or store it \
+              with `stepconform schemas install`",
         );
     }
     let small = with_progress(&failing, arguments.time)?;

@@ -141,7 +141,7 @@ fn validate_file(
     let document = part21::read(read_input(path)?)?;
     let selection = select_schema(&document, schemas)?;
     if schemas_seen.insert(selection.schema.name) {
-        note_other_editions(schemas, selection.schema.name);
+        selection.note.iter().for_each(|note| output::note(note));
         warn_of_mistakes(&selection.schema);
     }
     let _spinner = spinner(format!("checking {} instances", document.len()));
@@ -176,19 +176,6 @@ pub(super) fn read_input(path: &Path) -> io::Result<Vec<u8>> {
         file.take(limit).read_to_end(&mut bytes)?;
     }
     Ok(bytes)
-}
-
-/// The editions of a protocol share one schema name, and the wrong edition gives false findings.
-fn note_other_editions(schemas: &Schemas, name: Name) {
-    let mut paths = schemas.paths_of(name);
-    if schemas.sole().is_none()
-        && let Some(used) = paths.next()
-        && let Some(other) = paths.find(|&other| other != used)
-    {
-        output::note(&format_args!(
-            "{name} is taken from {used}, but {other} declares it too; choose with --schema FILE"
-        ));
-    }
 }
 
 fn warn_of_mistakes(schema: &Schema) {

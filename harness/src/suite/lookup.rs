@@ -38,7 +38,7 @@ struct SchemaFileCandidate {
     rank: (bool, PartNumberSource),
 }
 
-/// Searches `paths`, and then the folders in `STEPCONFORM_SCHEMAS`. Of two editions, the first found is taken.
+/// Searches `paths`, the folders in `STEPCONFORM_SCHEMAS` and the store. Of two editions, the first found is taken.
 pub(super) fn look_up(part: u32, paths: &[PathBuf]) -> Result<Option<FoundModule>, SuiteError> {
     let mut candidates = Vec::new();
     for root in paths.iter().cloned().chain(Schemas::default_folders()) {
@@ -47,6 +47,9 @@ pub(super) fn look_up(part: u32, paths: &[PathBuf]) -> Result<Option<FoundModule
         let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().flatten();
         let files = entries.filter(|entry| entry.file_type().is_file() && express::is_express(entry.path()));
         candidates.extend(files.flat_map(|file| candidates_in(file.path(), part)));
+    }
+    if candidates.is_empty() {
+        candidates.extend(Schemas::stored_files().iter().flat_map(|file| candidates_in(&file.path, part)));
     }
     candidates.sort_by_key(|candidate| candidate.rank);
     if let Some(best) = candidates.first().filter(|best| has_fixed_name(&best.path)) {
@@ -82,6 +85,11 @@ fn candidates_in(path: &Path, part: u32) -> Vec<SchemaFileCandidate> {
         Some(SchemaFileCandidate { path: path.to_owned(), schema, level, rank: (schema.ends_with("_lf"), source) })
     };
     names.iter().copied().filter_map(candidate).collect()
+}
+
+/// The part number that a copy of this file would lose under another name or in another folder.
+pub(crate) fn part_by_place(path: &Path) -> Option<u32> {
+    stated_part(path).filter(|&(_, source)| source != PartNumberSource::Remark).map(|(part, _)| part)
 }
 
 /// The part number of a file, from the most trusted source that gives one.

@@ -37,6 +37,7 @@ pub(crate) use error::SuiteError;
 pub(crate) use folder::Folder;
 pub(crate) use host::Hosts;
 pub(crate) use loaded::Suite;
+pub(crate) use lookup::part_by_place;
 pub(crate) use module::Module;
 pub(crate) use product_files::{ReferencedFiles, find_referenced_files, read_product, write_referenced_files};
 pub(crate) use product_input::{ProductInput, USERS_FILES, UsersFile};

@@ -12,6 +12,9 @@ mod long_forms;
 mod mapping;
 mod module_set;
 mod products;
+#[path = "../product/server.rs"]
+mod server;
+mod store;
 #[path = "../product/support.rs"]
 #[allow(dead_code, reason = "shared with the product tests, which use all of it")]
 mod support;
@@ -34,6 +37,7 @@ const TOPICS: &[(&str, &[Test])] = &[
     ("products", products::TESTS),
     ("module_set", module_set::TESTS),
     ("declarations", declarations::TESTS),
+    ("store", store::TESTS),
     ("validation", validation::TESTS),
 ];
 

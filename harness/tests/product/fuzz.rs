@@ -30,7 +30,7 @@ fn a_failure_is_saved_shrunk_and_can_be_replayed() {
     folder.run(&["validate", "--strict", &input, "--schema", "small/mim.exp"]).expect_status(0);
 
     let replay = failure["replay"].as_str().unwrap();
-    Finished::of(Command::new("sh").args(["-c", replay]).current_dir(folder.path())).expect_status(1);
+    folder.run_in_shell(replay).expect_status(1);
     fuzz(&folder, &["--exec", FUSSY, "--replay", &input]).expect_status(1);
     fuzz(&folder, &["--exec", "true", "--replay", &input]).expect_status(0);
     fuzz(&folder, &["--exec", "true", "--replay", &input, "--out", "out"]).expect_status(2);
@@ -47,7 +47,7 @@ fn a_fault_that_always_comes_with_another_is_found_and_replayed() {
     let mut needs = Vec::new();
     for failure in record["failures"].as_array().unwrap() {
         let (replay, need) = (failure["replay"].as_str().unwrap(), failure["needs"][0].as_str().unwrap());
-        let again = Finished::of(Command::new("sh").args(["-c", replay]).current_dir(folder.path()));
+        let again = folder.run_in_shell(replay);
         assert!(again.stdout.contains(&format!("needs: {need}\n")), "{replay}: {again:?}");
         needs.push(need);
     }

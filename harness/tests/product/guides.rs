@@ -32,8 +32,8 @@ fn run_line(folder: &Folder, line: &str) {
     // CI names the binary that it has installed.
     let binary = std::env::var_os("STEPCONFORM_INSTALLED").map_or(BINARY.into(), PathBuf::from);
     let path = format!("{}:{}", binary.parent().unwrap().display(), std::env::var("PATH").unwrap());
-    let mut shell = Command::new("sh");
-    shell.args(["-c", line]).current_dir(folder.path()).env("PATH", path);
+    let mut shell = folder.confine(Command::new("sh"));
+    shell.args(["-c", line]).env("PATH", path);
     shell.env("STEPCONFORM_SOURCE", env!("CARGO_MANIFEST_DIR"));
     shell.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap());
     println!("$ {line}");

@@ -23,8 +23,8 @@ fn check_crate(source: &Path, layers: &[&str]) {
         let is_test = path.iter().any(|part| part.to_string_lossy().contains("tests"));
         if path.extension().is_none_or(|extension| extension != "rs")
             || is_test
-            || path == "lib.rs"
-            || path == "main.rs"
+            || path == Path::new("lib.rs")
+            || path == Path::new("main.rs")
         {
             continue;
         }

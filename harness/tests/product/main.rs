@@ -25,6 +25,8 @@ mod omissions;
 mod processes;
 mod reports;
 mod run;
+mod schemas;
+mod server;
 mod stored;
 mod support;
 mod unjudged;

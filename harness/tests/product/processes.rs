@@ -178,9 +178,9 @@ fn a_campaign_records_that_it_was_interrupted() {
 fn a_run_under_nohup_survives_a_hangup() {
     let folder = Folder::new();
     folder.add_small_suite();
-    let mut command = Command::new("nohup");
+    let mut command = folder.confine(Command::new("nohup"));
     command.args([BINARY, "run", "--module", SMALL_SUITE, "--exec", "sh -c 'kill -HUP $PPID; sleep 0.2'"]);
-    Finished::of(command.current_dir(folder.path())).expect_status(0);
+    Finished::of(&mut command).expect_status(0);
 }
 
 #[test]

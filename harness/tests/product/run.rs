@@ -70,7 +70,7 @@ fn a_failure_shows_what_was_lost_and_the_command_that_repeats_it() {
     let stdout = run_lossy(&folder, &[]).expect_status(1).stdout;
     assert!(stdout.contains("'first'") && stdout.contains("'lost'"), "{stdout}");
     let command = stdout.lines().find_map(|line| line.trim().strip_prefix("repeat: ")).unwrap();
-    let again = Finished::of(std::process::Command::new("sh").args(["-c", command]).current_dir(folder.path()));
+    let again = folder.run_in_shell(command);
     assert!(again.expect_status(1).stdout.contains("0 passed, 1 failed"));
 }
 

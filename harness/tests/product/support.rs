@@ -16,6 +16,9 @@ pub fn stepconform(arguments: &[&str]) -> Finished {
 /// The folder that [`Folder::add_small_suite`] writes.
 pub const SMALL_SUITE: &str = "small";
 
+/// Where the commands of a [`Folder`] keep their store of schemas.
+pub const HOME: &str = ".home";
+
 /// The failed cases of a `results.json`.
 pub fn failures(results: &Value) -> Vec<&Value> {
     results["cases"].as_array().unwrap().iter().filter(|case| case["verdict"] == "fail").collect()
@@ -71,8 +74,25 @@ impl Folder {
     /// `stepconform`, ready to start in this folder.
     pub fn command(&self, arguments: &[impl AsRef<OsStr>]) -> Command {
         let mut command = Command::new(BINARY);
-        command.args(arguments).current_dir(self.path()).env_remove("STEPCONFORM_SCHEMAS").env("NO_COLOR", "1");
+        command.args(arguments);
+        self.confine(command)
+    }
+
+    /// Makes a command start in this folder, with none of the schemas of the user who runs the tests.
+    pub fn confine(&self, mut command: Command) -> Command {
+        command.current_dir(self.path()).env_remove("STEPCONFORM_SCHEMAS").env("NO_COLOR", "1");
+        command.env("STEPCONFORM_HOME", self.path().join(HOME));
         command
+    }
+
+    /// Runs a line that `stepconform` has printed in the shell of this platform, as its user would.
+    pub fn run_in_shell(&self, line: &str) -> Finished {
+        let mut shell = self.confine(Command::new(if cfg!(windows) { "cmd" } else { "sh" }));
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::raw_arg(&mut shell, format!("/d /s /c \"{line}\""));
+        #[cfg(not(windows))]
+        shell.args(["-c", line]);
+        Finished::of(&mut shell)
     }
 
     pub fn run(&self, arguments: &[&str]) -> Finished {

@@ -186,7 +186,10 @@ fn without_the_protocols_schema_the_modules_rules_are_checked_and_nothing_else_a
     let folder = Folder::new();
     let result = validate_text(&folder, &exchange_file("'AUTOMOTIVE_DESIGN'", known), &[]).expect_status(3).json();
     let reason = result["unevaluated"][0]["reason"].as_str().unwrap();
-    assert!(reason.contains("vertex_point") && reason.contains("--schema") && reason.contains("iso.org"), "{reason}");
+    assert!(
+        reason.contains("vertex_point") && reason.contains("--schema") && reason.contains("install ap214e3"),
+        "{reason}"
+    );
     let replaced = format!("{known}#20=PRODUCT_DEFINITION_RELATIONSHIP('r','definition replacement',$,#7,#7);");
     let result = validate_text(&folder, &exchange_file("'AUTOMOTIVE_DESIGN'", &replaced), &[]).expect_status(1).json();
     assert_eq!(

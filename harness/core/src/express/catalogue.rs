@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::files::{self, SchemaFile};
 use super::resolve::{SchemaInFile, resolve};
-use super::{Name, Schema, SchemaError, Source};
+use super::{Name, NamedEdition, Schema, SchemaError, Source, StoredFile};
 
 /// A set of EXPRESS files, and the schemas compiled from them so far.
 ///
@@ -23,7 +23,15 @@ pub struct SchemaCatalogue {
     names_by_path: Vec<(PathBuf, Vec<Name>)>,
     /// Whether the bundled schemas are those of the earlier release.
     is_earlier: bool,
+    cache: CatalogueCache,
+}
+
+/// What was computed from the files. It is emptied when a file is added.
+#[derive(Debug, Default)]
+struct CatalogueCache {
     compiled: Mutex<FxHashMap<Vec<Name>, Arc<OnceLock<CompileResult>>>>,
+    /// For each file, the catalogue in which that file comes first.
+    reordered: OnceLock<Vec<OnceLock<SchemaCatalogue>>>,
 }
 
 /// The schemas that a program carries with it. All of its catalogues share them, so each is compiled only once.
@@ -52,14 +60,46 @@ impl SchemaCatalogue {
 
     /// The same added schemas, over the bundled schemas of the earlier release. `None` if this is that catalogue.
     pub(crate) fn earlier(&self) -> Option<Self> {
-        Some(SchemaCatalogue {
-            bundled: Some(self.bundled?.earlier?()),
+        Some(SchemaCatalogue { bundled: Some(self.bundled?.earlier?()), is_earlier: true, ..self.without_cache() })
+    }
+
+    fn without_cache(&self) -> Self {
+        SchemaCatalogue {
+            bundled: self.bundled,
             files: self.files.clone(),
             short_names: self.short_names.clone(),
             named_paths: self.named_paths.clone(),
             names_by_path: self.names_by_path.clone(),
-            is_earlier: true,
-            compiled: Mutex::default(),
+            is_earlier: self.is_earlier,
+            cache: CatalogueCache::default(),
+        }
+    }
+
+    /// The same schemas, but `name` means the edition that best fits this entry of FILE_SCHEMA.
+    #[doc(hidden)]
+    pub fn with_edition_for(&self, entry: &str, name: Name) -> &Self {
+        let named = NamedEdition::of(entry, &name);
+        if named == NamedEdition::Unstated || self.sole().is_some() {
+            return self;
+        }
+        let candidates = || self.files.iter().enumerate().filter(|(_, file)| file.names.contains(&name));
+        // A file that does not tell its edition may be the right one, so it ranks before those that are not.
+        let rank = |file: &SchemaFile| {
+            let distance = file.edition.map(|edition| named.distance_to(edition));
+            (distance > Some(0), file.is_stored(), distance.is_none(), distance)
+        };
+        match (candidates().next(), candidates().min_by_key(|(_, file)| rank(file))) {
+            (Some((first, _)), Some((best, _))) if best != first => self.with_first(best),
+            _ => self,
+        }
+    }
+
+    fn with_first(&self, file: usize) -> &Self {
+        let reordered = self.cache.reordered.get_or_init(|| self.files.iter().map(|_| OnceLock::new()).collect());
+        reordered[file].get_or_init(|| {
+            let mut catalogue = self.without_cache();
+            catalogue.files[..=file].rotate_right(1);
+            catalogue
         })
     }
 
@@ -87,7 +127,7 @@ impl SchemaCatalogue {
         file.expect_a_schema()?;
         self.named_paths.push(file.sole_name());
         self.files.push(file);
-        self.compiled = Mutex::default();
+        self.cache = CatalogueCache::default();
         Ok(())
     }
 
@@ -106,10 +146,16 @@ impl SchemaCatalogue {
         Ok(())
     }
 
+    pub(crate) fn add_stored(&mut self, stored: &'static [StoredFile]) {
+        let pairs = stored.iter().flat_map(|file| &file.short_names);
+        let short_names = pairs.map(|(full, short)| (super::name(full), super::name(short))).collect();
+        self.add_found((stored.iter().map(SchemaFile::in_store).collect(), short_names));
+    }
+
     pub(super) fn add_found(&mut self, (files, short_names): files::FoundFiles) {
         self.files.extend(files);
         self.short_names.extend(short_names);
-        self.compiled = Mutex::default();
+        self.cache = CatalogueCache::default();
     }
 
     /// The schema that overrides FILE_SCHEMA. There is one if the user named exactly one file, and it declares exactly
@@ -135,16 +181,21 @@ impl SchemaCatalogue {
             .find_map(|schemas| spellings.into_iter().find(|&name| schemas.own_file(name).is_some()))
     }
 
-    /// The names of the added schemas, in the order found.
+    /// The names of the added schemas, in the order found, without those of the store.
     #[doc(hidden)]
     pub fn added_names(&self) -> impl Iterator<Item = Name> + '_ {
+        self.files.iter().filter(|file| !file.is_stored()).flat_map(|file| file.names.iter().copied())
+    }
+
+    /// The names of the added schemas and of those in the store.
+    #[doc(hidden)]
+    pub fn unbundled_names(&self) -> impl Iterator<Item = Name> + '_ {
         self.files.iter().flat_map(|file| file.names.iter().copied())
     }
 
-    /// The added files that declare this schema. The first is used.
-    #[doc(hidden)]
-    pub fn paths_of(&self, name: Name) -> impl Iterator<Item = &str> {
-        self.files.iter().filter(move |file| file.names.contains(&name)).map(|file| file.path.as_str())
+    /// The added and the stored files that declare this schema. The first is used.
+    pub(crate) fn files_of(&self, name: Name) -> impl Iterator<Item = &SchemaFile> {
+        self.files.iter().map(Arc::as_ref).filter(move |file| file.names.contains(&name))
     }
 
     /// The names of the schemas that this path added.
@@ -154,7 +205,8 @@ impl SchemaCatalogue {
     }
 
     /// Each pair of a full name and a short name that was added.
-    pub(crate) fn short_names(&self) -> &[(Name, Name)] {
+    #[doc(hidden)]
+    pub fn short_names(&self) -> &[(Name, Name)] {
         &self.short_names
     }
 
@@ -177,7 +229,7 @@ impl SchemaCatalogue {
         // A bundled schema imports only bundled ones, so it means the same whatever has been added.
         let is_added = names.iter().any(|&name| self.own_file(name).is_some());
         let owner = if is_added { self } else { self.bundled_catalogue().unwrap_or(self) };
-        let mut compiled = owner.compiled.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut compiled = owner.cache.compiled.lock().unwrap_or_else(PoisonError::into_inner);
         let cell = Arc::clone(compiled.entry(names.to_vec()).or_default());
         drop(compiled);
         cell.get_or_init(|| owner.compile(names)).clone()

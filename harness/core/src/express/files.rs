@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::lexer::Lexer;
 use super::parser::{ParsedFile, parse};
 use super::resolve::SchemaInFile;
-use super::{Name, SchemaError, Source};
+use super::{Name, SchemaError, Severity, Source, Span, StoredFile, edition_in};
 use crate::folder_search::files_under;
 
 /// The largest EXPRESS file, in bytes. The largest official long forms have about 3 MB.
@@ -17,9 +17,12 @@ const SIZE_LIMIT: u64 = 256 << 20;
 const SHORT_NAMES_FILE: &str = "short-names.txt";
 
 #[derive(Debug)]
-pub(super) struct SchemaFile {
+pub(crate) struct SchemaFile {
     pub path: String,
     pub names: Vec<Name>,
+    /// Known only for a long form whose editions share one name.
+    pub edition: Option<u8>,
+    stored: Option<&'static StoredFile>,
     unparsed: Mutex<Option<Source>>,
     parsed: OnceLock<Arc<ParsedFile>>,
 }
@@ -30,7 +33,20 @@ pub(super) type FoundFiles = (Vec<Arc<SchemaFile>>, Vec<(Name, Name)>);
 impl SchemaFile {
     pub fn new(source: Source) -> Arc<Self> {
         let (path, names) = (source.path.clone(), Lexer::schema_names(&source.text));
-        Arc::new(SchemaFile { path, names, unparsed: Mutex::new(Some(source)), parsed: OnceLock::new() })
+        let edition = names.first().and_then(|name| edition_in(&source.text, name));
+        let (unparsed, parsed) = (Mutex::new(Some(source)), OnceLock::new());
+        Arc::new(SchemaFile { path, names, edition, stored: None, unparsed, parsed })
+    }
+
+    pub fn in_store(stored: &'static StoredFile) -> Arc<Self> {
+        let (path, names) =
+            (stored.path.display().to_string(), stored.schemas.iter().map(|it| super::name(it)).collect());
+        let (unparsed, parsed) = Default::default();
+        Arc::new(SchemaFile { path, names, edition: stored.edition, stored: Some(stored), unparsed, parsed })
+    }
+
+    pub fn is_stored(&self) -> bool {
+        self.stored.is_some()
     }
 
     pub fn expect_a_schema(&self) -> Result<(), SchemaError> {
@@ -46,12 +62,22 @@ impl SchemaFile {
 
     pub fn parsed(&self) -> &Arc<ParsedFile> {
         self.parsed.get_or_init(|| {
-            let source = self.unparsed.lock().ok().and_then(|mut unparsed| unparsed.take());
-            Arc::new(parse(source.expect("a file is parsed once")))
+            let unparsed = self.unparsed.lock().ok().and_then(|mut unparsed| unparsed.take());
+            let source = self.stored.map_or_else(|| Ok(unparsed.expect("a file is parsed once")), StoredFile::read);
+            Arc::new(source.map_or_else(|cause| self.unreadable(cause), parse))
         })
     }
 
-    pub fn syntax_of(&self, name: Name) -> Option<SchemaInFile> {
+    /// An empty file whose only error is the reason why it could not be read.
+    fn unreadable(&self, cause: String) -> ParsedFile {
+        let empty = parse(Source::new(&self.path, ""));
+        ParsedFile {
+            syntax_errors: vec![empty.source.diagnose(Severity::Error, "syntax", Span::default(), cause)],
+            ..empty
+        }
+    }
+
+    pub(super) fn syntax_of(&self, name: Name) -> Option<SchemaInFile> {
         SchemaInFile::find(self.parsed(), name)
     }
 }

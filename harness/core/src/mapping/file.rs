@@ -15,7 +15,7 @@ use crate::population::{InstanceId, Population};
 use crate::text::shortened;
 use crate::validate::{
     Finding, FindingKind, Unevaluated, ValidateOptions, Validation, earlier_form_warning, earlier_imports_warning,
-    names_protocol, select_schema, validate_population, validate_reading,
+    how_to_get, names_protocol, select_schema, validate_population, validate_reading,
 };
 
 /// How many characters of a record a finding quotes.
@@ -152,7 +152,7 @@ impl Mapping {
             validation.unevaluated.extend(guessed_schema(document, schemas).map(|name| Unevaluated {
                 constraint: None,
                 instance: None,
-                reason: format!("the schema {name} is not at hand, so its entities were taken for those of the module that have the same names; name it with --schema"),
+                reason: format!("the schema {name} is not at hand, so its entities were taken for those of the module that have the same names; {}", how_to_get(&[&name])),
             }));
         }
         if schema.is_earlier && !schema.units[0].source().is_bundled {

@@ -232,6 +232,9 @@ impl<'a> ValidationBuilder<'a> {
         if self.options.strict {
             self.findings.append(&mut self.warnings);
         }
+        // The file is not at fault for this, so it stays a warning even in a strict check.
+        let other_edition = selection.and_then(|selection| selection.other_edition.as_ref());
+        self.warnings.extend(other_edition.map(|message| Finding::new(FindingKind::Header, message)));
         for list in [&mut self.findings, &mut self.warnings] {
             list.sort_by_key(|finding| (finding.line.is_none(), finding.line, finding.column));
         }
@@ -254,7 +257,10 @@ impl<'a> ValidationBuilder<'a> {
             // finding.
             SchemaCoverage::FirstOfSeveral if self.findings.is_empty() => self.leave_unevaluated(not_checked),
             SchemaCoverage::FirstOfSeveral => self.warnings.push(Finding::new(FindingKind::Header, not_checked)),
-            SchemaCoverage::Whole => {}
+            SchemaCoverage::OtherEdition if !self.left_out.is_empty() => {
+                self.leave_unevaluated(format!("{not_checked}the edition that the file names may allow them"));
+            }
+            SchemaCoverage::Whole | SchemaCoverage::OtherEdition => {}
         }
     }
 

@@ -1,5 +1,6 @@
 //! Checks a file against every constraint of a schema, and explains each finding.
 
+mod availability;
 mod builder;
 mod checks;
 mod constraint;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use availability::how_to_get;
 pub use checks::{CheckResults, Violation, Violators, check, check_with, violators};
 pub use constraint::{Constraint, constraints};
 pub(crate) use earlier::{earlier_form_warning, earlier_imports_warning};

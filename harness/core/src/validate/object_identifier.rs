@@ -14,7 +14,7 @@ pub(super) fn fault(entry: &str, schemas: &SchemaCatalogue) -> Option<String> {
     let mut expected = official.clone();
     let actual = numbers(given);
     // The user's own copy of the module may be of any version.
-    if schemas.paths_of(bundled.name).next().is_some()
+    if schemas.files_of(bundled.name).next().is_some()
         && let Some(&version) = actual.as_ref().and_then(|actual| actual.get(VERSION))
     {
         expected[VERSION] = version;

@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::express::{Name, Schema, SchemaCatalogue, SchemaError, bare_schema_name};
+use super::availability::{how_to_get, other_edition, rival_note};
+use crate::express::{Name, Schema, SchemaCatalogue, SchemaError, bare_schema_name, numbers_after_10303};
 use crate::part21::Document;
-
-const WHERE_PUBLISHED: &str = "Official long forms are published by ISO (standards.iso.org/iso/10303/), by the MBx \
-    Interoperability Forum (mbx-if.org) and, for IFC, by buildingSMART (technical.buildingsmart.org); name one with --schema";
 
 /// The schemas of the application protocols that are built on the integrated resources, without any `_mim_lf`.
 const PROTOCOLS: [&str; 12] = [
@@ -28,7 +26,11 @@ pub struct SchemaSelection {
     pub schema: Arc<Schema>,
     /// The name to report.
     pub name: Option<String>,
+    /// Tells the user that another file declares the same schema.
+    pub note: Option<String>,
     pub(crate) coverage: SchemaCoverage,
+    /// Says that the schema is of another edition than the file names.
+    pub(super) other_edition: Option<String>,
     /// Warnings about the file's FILE_SCHEMA.
     pub(crate) warnings: Vec<String>,
     /// Says what could not be checked, if the coverage is not whole.
@@ -47,6 +49,8 @@ pub(crate) enum SchemaCoverage {
     Whole,
     /// The file names further schemas, whose entities are unknown.
     FirstOfSeveral,
+    /// Only another edition of the file's schema is available, and it may lack some of the file's entities.
+    OtherEdition,
     /// The file's schema is not available. The bundled modules, or an empty schema, are used instead.
     Fallback,
 }
@@ -61,7 +65,9 @@ impl SchemaSelection {
         SchemaSelection {
             schema,
             name,
+            note: None,
             coverage: SchemaCoverage::Whole,
+            other_edition: None,
             warnings: Vec::new(),
             not_checked: String::new(),
             section_schemas: Vec::new(),
@@ -78,6 +84,8 @@ impl SchemaSelection {
 
 pub fn select_schema(document: &Document, schemas: &SchemaCatalogue) -> Result<SchemaSelection, SchemaError> {
     let entries = document.schema_names();
+    let first = entries.iter().find_map(|entry| Some((entry, identify(entry, schemas)?)));
+    let schemas = first.map_or(schemas, |(entry, name)| schemas.with_edition_for(entry, name));
     let mut known: Vec<Name> = Vec::new();
     for name in entries.iter().filter_map(|entry| identify(entry, schemas)) {
         if !known.contains(&name) {
@@ -103,7 +111,15 @@ pub fn select_schema(document: &Document, schemas: &SchemaCatalogue) -> Result<S
         let name = entry.split(['{', ' ']).find(|word| !word.is_empty()).unwrap_or_default();
         known.iter().any(|known| known.eq_ignore_ascii_case(name) && schemas.sole().is_none_or(|sole| sole == *known))
     };
+    selection.other_edition = used.first().and_then(|entry| other_edition(entry, schema.name, schemas));
+    if schemas.sole().is_none() {
+        match &selection.other_edition {
+            Some(_) => selection.coverage = SchemaCoverage::OtherEdition,
+            None => selection.note = used.first().and_then(|entry| rival_note(entry, schema.name, schemas)),
+        }
+    }
     if !used.iter().any(is_exact)
+        && selection.other_edition.is_none()
         && let Some(entry) = used.first().copied().or(entries.first())
     {
         selection
@@ -128,15 +144,28 @@ pub fn select_schema(document: &Document, schemas: &SchemaCatalogue) -> Result<S
     Ok(selection)
 }
 
-/// Finds the schema of a FILE_SCHEMA entry by its name, or else by the part number in its object identifier. The second
-/// way is for drafts of a protocol, which had other names.
+/// Finds the schema of a FILE_SCHEMA entry by its name, or else one that can stand for it.
 fn identify(entry: &str, schemas: &SchemaCatalogue) -> Option<Name> {
-    schemas.identify(entry).or_else(|| {
-        // The module that implements protocol 2xx is part 4xx.
-        let protocol = part_number(entry)?.strip_prefix('4')?;
-        let level = if bare_schema_name(entry).contains("_arm") { "_arm_lf" } else { "_mim_lf" };
-        schemas.added_names().find(|name| name.starts_with(&format!("ap2{protocol}_")) && name.ends_with(level))
-    })
+    schemas.identify(entry).or_else(|| schemas.unbundled_names().find(|name| stands_for(name, entry)))
+}
+
+/// Whether a schema can serve for a FILE_SCHEMA entry with another name. The drafts of a protocol had other names, but
+/// the same part number. Each addendum and corrigendum of IFC has a name of its own.
+pub(super) fn stands_for(schema: &str, entry: &str) -> bool {
+    let name = bare_schema_name(entry);
+    if let Some(release) = ifc_release(&name) {
+        return ifc_release(schema) == Some(release);
+    }
+    // The module that implements protocol 2xx is part 4xx.
+    let Some(protocol) = part_number(entry).and_then(|part| part.strip_prefix('4')) else { return false };
+    let level = if name.contains("_arm") { "_arm_lf" } else { "_mim_lf" };
+    schema.starts_with(&format!("ap2{protocol}_")) && schema.ends_with(level)
+}
+
+/// The `4x3` of `ifc4x3` and of `ifc4x3_add2`.
+pub(super) fn ifc_release(schema: &str) -> Option<&str> {
+    let release = schema.strip_prefix("ifc")?.split('_').next()?;
+    release.starts_with(|letter: char| letter.is_ascii_digit()).then_some(release)
 }
 
 fn fallback(entries: &[String], schemas: &SchemaCatalogue) -> Result<SchemaSelection, SchemaError> {
@@ -149,18 +178,20 @@ fn fallback(entries: &[String], schemas: &SchemaCatalogue) -> Result<SchemaSelec
         }
         _ => (Arc::default(), "the syntax and the references"),
     };
-    let missing = match (&name, schemas.added_names().next()) {
-        (None, _) => "the file names no schema".to_owned(),
-        (Some(name), None) => format!("the schema {name} is not at hand"),
-        (Some(name), Some(_)) => format!("the schema {name} is not among those given"),
+    let not_checked = match &name {
+        None => format!("the file names no schema, so only {checked} were checked; name one with --schema"),
+        Some(name) => {
+            format!("the schema {name} is not at hand, so only {checked} were checked; {}", how_to_get(entries))
+        }
     };
-    let not_checked = format!("{missing}, so only {checked} were checked. {WHERE_PUBLISHED}");
     let edition_dependent_rules = schemas.bundled().map_or("", |bundled| bundled.edition_dependent_rules);
     let unrelated = entries.iter().filter(|entry| !uses_integrated_resources(entry));
     Ok(SchemaSelection {
         schema,
         name,
+        note: None,
         coverage: SchemaCoverage::Fallback,
+        other_edition: None,
         warnings: Vec::new(),
         not_checked,
         section_schemas: unrelated.map(|entry| (bare_schema_name(entry), None)).collect(),
@@ -184,6 +215,5 @@ pub(crate) fn names_protocol(entry: &str) -> bool {
 
 /// The part of ISO 10303 that the object identifier of a FILE_SCHEMA entry names.
 fn part_number(entry: &str) -> Option<&str> {
-    let mut numbers = entry.split_once('{')?.1.split(|it: char| !it.is_ascii_digit()).filter(|it| !it.is_empty());
-    numbers.find(|&number| number == "10303").and(numbers.next())
+    numbers_after_10303(entry).next()
 }

@@ -30,7 +30,7 @@ struct CommandLine {
 impl CommandLine {
     fn parse(text: &str) -> Result<Self, StartError> {
         let mut line = Self { text: text.to_owned(), words: Vec::new() };
-        line.words = shell_words::split(text).map_err(|error| line.error(error))?;
+        line.words = crate::shell::split(text).map_err(|error| line.error(error))?;
         if line.words.is_empty() { Err(line.error("the command is empty")) } else { Ok(line) }
     }
 

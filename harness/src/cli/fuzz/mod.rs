@@ -181,7 +181,7 @@ fn with_replay_commands(
             (_, Some(seed)) => [pair("--seed", seed.to_string()), pair("--runs", "1".into())].concat(),
             (_, None) => arguments.replay.iter().flat_map(replay).collect(),
         };
-        failure.replay = shell_words::join([super::program(), "fuzz".into()].iter().chain(&input).chain(&same));
+        failure.replay = crate::shell::join([super::program(), "fuzz".into()].iter().chain(&input).chain(&same));
     }
     record
 }

@@ -11,6 +11,7 @@ use super::{HostTransfer, Hosts, LevelHost};
 use crate::bundled::Schemas;
 use crate::express::{EntityId, Interface, Name, Schema, bare_schema_name};
 use crate::suite::{Folder, Level, Module, SuiteError};
+use crate::validate::how_to_get;
 
 /// A module with its own schemas.
 struct ModuleSchemas<'a> {
@@ -65,12 +66,13 @@ pub(super) fn is_long_form_with_one_of(modules: &[Module], catalogue: &Schemas, 
 
 fn claimed_schema(catalogue: &Schemas, entry: &str) -> Result<Arc<Schema>, SuiteError> {
     if let Some(name) = catalogue.identify(entry) {
-        return Ok(catalogue.get(&name)?);
+        return Ok(catalogue.with_edition_for(entry, name).get(&name)?);
     }
-    let nearest = crate::text::nearest(&bare_schema_name(entry), catalogue.added_names().map(|name| name.as_str()));
+    let nearest = crate::text::nearest(&bare_schema_name(entry), catalogue.unbundled_names().map(|name| name.as_str()));
     let hint = nearest.map(|name| format!(" (did you mean `{name}`?)")).unwrap_or_default();
     Err(SuiteError::new(format!(
-        "the claims name the schema `{entry}`, which is not at hand{hint}; give its EXPRESS file with --schema"
+        "the claims name the schema `{entry}`, which is not at hand{hint}; {}",
+        how_to_get(&[entry])
     )))
 }
 

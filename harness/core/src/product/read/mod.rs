@@ -53,8 +53,11 @@ fn read_file(
     model: &mut ProductModel,
 ) -> Range<PartId> {
     let schema = schemas.and_then(|schemas| {
-        let declared = document.schema_names().iter().find_map(|entry| schemas.identify(entry));
-        schemas.get(&schemas.sole().or(declared)?).ok()
+        let of_entry =
+            |entry: &String| schemas.identify(entry).map(|name| (schemas.with_edition_for(entry, name), name));
+        let sole = schemas.sole().map(|name| (schemas, name));
+        let (schemas, name) = sole.or_else(|| document.schema_names().iter().find_map(of_entry))?;
+        schemas.get(&name).ok()
     });
     let records = RecordIndex::new(document, schema.as_deref());
     let (first_part, units) = (model.parts.len(), units::UnitReader::default());
