@@ -142,7 +142,6 @@ impl Drop for TemporaryFolder {
 
 /// For a process that must end without unwinding. Waits for the writes in progress, removes every temporary folder,
 /// and calls `exit` before another write can begin.
-#[cfg(unix)]
 pub(crate) fn remove_temporary_folders_and(exit: impl FnOnce()) {
     let mut folders = TEMPORARY_FOLDERS.write().unwrap_or_else(PoisonError::into_inner);
     folders.drain(..).for_each(|path| _ = fs::remove_dir_all(path));

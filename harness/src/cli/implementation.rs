@@ -125,9 +125,12 @@ fn likely_mistake(command: &str) -> Option<String> {
     const SHELL_OPERATORS: [&str; 7] = ["<", ">", ">>", "2>", "|", "&&", "||"];
     const NEAR_PLACEHOLDERS: [&str; 7] = ["{in}", "{out}", "{infile}", "{outfile}", "{file}", "{INPUT}", "{OUTPUT}"];
     crate::shell::split(command).ok()?.into_iter().find_map(|word| match word.as_str() {
-        word if SHELL_OPERATORS.contains(&word) => Some(format!(
-            "`{word}` is a plain argument, since no shell reads the command; put it in a script, or in sh -c '…'"
-        )),
+        word if SHELL_OPERATORS.contains(&word) => {
+            Some(format!("`{word}` is a plain argument, since no shell reads the command; put it in a script"))
+        }
+        word if cfg!(windows) && word.starts_with('\'') => {
+            Some(format!("`{word}` keeps its single quote, since on Windows only double quotes group words"))
+        }
         word if NEAR_PLACEHOLDERS.contains(&word) => {
             Some(format!("`{word}` is a plain argument; only {{input}} and {{output}} become paths"))
         }

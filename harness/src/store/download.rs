@@ -19,6 +19,8 @@ const SIZE_LIMIT: u64 = 32 << 20;
 const SILENCE_LIMIT: Duration = Duration::from_secs(30);
 /// How long one file may take in all.
 const TIME_LIMIT: Duration = Duration::from_secs(600);
+/// How a connection fails that was made and then dropped. The next one may do better.
+const DROPPED: [ErrorKind; 3] = [ErrorKind::UnexpectedEof, ErrorKind::ConnectionReset, ErrorKind::ConnectionAborted];
 
 pub(crate) struct Downloader {
     agent: Agent,
@@ -30,7 +32,7 @@ pub(crate) struct Downloader {
 pub(crate) struct DownloadError {
     url: String,
     cause: String,
-    /// Whether the server gave no answer at all. Asking it for the next file would only take as long again.
+    /// Whether the server could not be reached. Asking it for the next file would only take as long again.
     pub(crate) is_unreachable: bool,
 }
 
@@ -68,7 +70,7 @@ impl Downloader {
         let url = format!("{}/{}/{}/{}", self.address, form.repository, form.commit, form.path);
         let failed = |cause: String| DownloadError { url: without_password(&url), cause, is_unreachable: false };
         let mut response = self.agent.get(&url).call().map_err(|error| DownloadError {
-            is_unreachable: true,
+            is_unreachable: !matches!(&error, ureq::Error::Io(error) if DROPPED.contains(&error.kind())),
             ..failed(format!("no answer{}: {error}", self.through_proxy(&url)))
         })?;
         if !response.status().is_success() {

@@ -12,6 +12,7 @@ use toml::Spanned;
 
 use super::SuiteError;
 use crate::express;
+use crate::text::with_line_feeds;
 
 /// The version of `module.toml` and `cases/*.toml` that this release reads.
 const FORMAT: u32 = 1;
@@ -43,7 +44,11 @@ impl Folder {
                 Err(error) => return Err(SuiteError::in_file(name, None, error)),
             },
         };
-        Ok(bytes.map(|bytes| SourceFile { name, bytes }))
+        let same_everywhere = |bytes: Cow<'static, [u8]>| match str::from_utf8(&bytes) {
+            Ok(text) if text.contains('\r') => Cow::Owned(with_line_feeds(text.to_owned()).into_bytes()),
+            _ => bytes,
+        };
+        Ok(bytes.map(|bytes| SourceFile { name, bytes: same_everywhere(bytes) }))
     }
 
     /// The `*.toml` files of a subfolder, in the order of their names.

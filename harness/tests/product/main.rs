@@ -22,6 +22,7 @@ mod links;
 mod lint;
 mod map;
 mod omissions;
+mod platforms;
 mod processes;
 mod reports;
 mod run;

@@ -226,6 +226,7 @@ fn a_failed_download_stores_nothing_and_says_why() {
         (response("200 OK", schema.len(), schema.as_bytes()), "wrong hash"),
         (response("200 OK", 2 * schema.len(), schema.as_bytes()), "cut short"),
         (response("404 Not Found", 0, b""), "404"),
+        (Vec::new(), "no answer"),
     ] {
         let (folder, server) = (Folder::new(), Server::start(move |_| answer.clone()));
         let errors = Finished::of(&mut server.install(&folder, &["ifc4", "ap214"])).expect_status(2).stderr;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::Name;
-use crate::text::Lines;
+use crate::text::{Lines, with_line_feeds};
 
 /// A range of bytes in one [`Source`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -32,7 +32,7 @@ pub struct Source {
 impl Source {
     /// Strips leading byte order marks. A file that has been converted twice has two.
     pub(crate) fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
-        let mut text = text.into();
+        let mut text = with_line_feeds(text.into());
         text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
         Source { path: path.into(), text, is_bundled: false, lines: OnceLock::new() }
     }

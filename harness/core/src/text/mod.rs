@@ -6,6 +6,12 @@ use std::borrow::Cow;
 
 pub(crate) use lines::Lines;
 
+/// The text with LF in place of each CRLF. Git gives Windows the one and other systems the other, and a schema or a
+/// case must mean the same on all of them.
+pub fn with_line_feeds(text: String) -> String {
+    if text.contains('\r') { text.replace("\r\n", "\n") } else { text }
+}
+
 /// The text as one line, with each control character written as an escape such as `\n` or `\u{1b}`.
 pub fn printable(text: &str) -> Cow<'_, str> {
     escape(text, is_unprintable)

@@ -4,20 +4,20 @@ use std::io;
 use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
+use super::interrupt;
 use super::scratch_folder::ScratchFolder;
-use super::{interrupt, tree};
+use super::tree::ProcessTree;
 use crate::adapter::{Answer, Outcome};
 
 /// How often the limits are checked while waiting.
 pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(10);
 
 /// Dropping this kills the process, and every process that it started.
-pub(super) struct ChildProcess(pub(super) std::process::Child);
+pub(super) struct ChildProcess(pub(super) ProcessTree);
 
 impl ChildProcess {
-    pub(super) fn spawn(command: &mut Command) -> io::Result<Self> {
-        tree::start_own_group(command);
-        interrupt::register(|| command.spawn()).map(Self)
+    pub(super) fn spawn(command: Command) -> io::Result<Self> {
+        interrupt::register(|| ProcessTree::spawn(command)).map(Self)
     }
 
     /// Waits for the process to end. If `check_limits` fails first, its error is the answer.
@@ -36,14 +36,8 @@ impl ChildProcess {
 
 impl Drop for ChildProcess {
     fn drop(&mut self) {
-        if matches!(self.0.try_wait(), Ok(None)) {
-            tree::kill_descendants(self.0.id());
-        }
-        tree::kill_group(self.0.id());
-        interrupt::unregister(self.0.id());
-        // These two calls fail only if the process is gone already.
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        self.0.kill();
+        interrupt::unregister(&self.0);
     }
 }
 
@@ -58,6 +52,8 @@ pub(super) fn limit_check(timeout: Duration, folders: &[&ScratchFolder]) -> impl
 
 pub(super) fn crash_answer(status: ExitStatus) -> Answer {
     match status.code() {
+        // Only Windows has negative statuses. They stand for exceptions, which are known by their hexadecimal codes.
+        Some(code @ ..0) => Answer::crashed(format!("exit status {code:#X}")),
         Some(code) => Answer::crashed(format!("exit status {code}")),
         // Whether a core was dumped depends on the machine, not on the implementation.
         None => Answer::crashed(status.to_string().replace("signal:", "signal").replace(" (core dumped)", "")),

@@ -33,14 +33,21 @@ impl ExecImplementation {
         };
         ScratchFolder::with_input(input).map_or_else(harness_fault_answer, |scratch| {
             let answer = self.run(line, capability, &scratch).unwrap_or_else(|answer| answer);
-            scratch.without_folder_name(Answer { log: scratch.take_log(), ..answer })
+            let answer = Answer { log: scratch.take_log(), ..answer };
+            if matches!(answer.outcome, Outcome::Rejected | Outcome::Crashed)
+                && let Some(error) = line.script_error(&answer.log, self.start.folder.as_deref())
+            {
+                return Answer::new(Outcome::CannotStart, error);
+            }
+            scratch.without_folder_name(answer)
         })
     }
 
     fn run(&self, line: &CommandLine, capability: Capability, scratch: &ScratchFolder) -> Result<Answer, Answer> {
-        let mut command = self.command(line, capability, scratch).map_err(harness_fault_answer)?;
-        let cannot_start = |error| Answer::new(Outcome::CannotStart, line.spawn_error(&error));
-        let mut child = ChildProcess::spawn(&mut command).map_err(cannot_start)?;
+        let command = self.command(line, capability, scratch).map_err(harness_fault_answer)?;
+        let cannot_start =
+            |error| Answer::new(Outcome::CannotStart, line.spawn_error(&error, self.start.folder.as_deref()));
+        let mut child = ChildProcess::spawn(command).map_err(cannot_start)?;
         let status = child.wait(limit_check(self.start.timeout, &[scratch]))?;
         drop(child);
         scratch.check_sizes()?;

@@ -2,14 +2,18 @@
 //!
 //! Child processes have their own process groups, so the terminal's signals do not reach them.
 
+use std::collections::BTreeMap;
 use std::io;
-use std::process::Child;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::tree::{ProcessTree, TreeKiller};
+use crate::files::remove_temporary_folders_and;
+
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 static CALLER_FINISHES: AtomicBool = AtomicBool::new(false);
-static RUNNING: Mutex<Vec<u32>> = Mutex::new(Vec::new());
+/// The running child processes, by their ids.
+static RUNNING: Mutex<BTreeMap<u32, TreeKiller>> = Mutex::new(BTreeMap::new());
 
 /// From now on, a signal that ends this process first kills its children and removes its temporary folders. Call it
 /// once.
@@ -26,17 +30,12 @@ pub(crate) fn watch() -> io::Result<()> {
             // A closing terminal may send SIGHUP twice, which is no sign of an impatient user.
             let is_urgent = may_finish && REQUESTED.swap(true, Ordering::SeqCst) && signal != SIGHUP;
             let running = running();
-            for &leader in running.iter() {
-                super::tree::kill_descendants(leader);
-                super::tree::kill_group(leader);
-            }
+            running.values().for_each(TreeKiller::kill);
             if is_urgent {
-                crate::files::remove_temporary_folders_and(|| std::process::exit(128 + signal));
+                remove_temporary_folders_and(|| std::process::exit(128 + signal));
             } else if !may_finish {
                 // Ending by the signal itself lets a shell stop the script that started this process.
-                crate::files::remove_temporary_folders_and(|| {
-                    _ = signal_hook::low_level::emulate_default_handler(signal)
-                });
+                remove_temporary_folders_and(|| _ = signal_hook::low_level::emulate_default_handler(signal));
             }
         }
     };
@@ -54,10 +53,21 @@ fn is_hangup_ignored() -> bool {
     mask.map_or_else(|| !io::stderr().is_terminal(), |mask| mask & 1 == 1)
 }
 
-/// On other platforms child processes share the console, so Ctrl-C reaches them directly.
-#[cfg(not(unix))]
+/// The same for Ctrl-C and Ctrl-Break on Windows.
+#[cfg(windows)]
 pub(crate) fn watch() -> io::Result<()> {
-    Ok(())
+    /// The status of a process that Ctrl-C has ended.
+    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+
+    let handle = || {
+        let may_finish = CALLER_FINISHES.load(Ordering::SeqCst) && !REQUESTED.swap(true, Ordering::SeqCst);
+        let running = running();
+        running.values().for_each(TreeKiller::kill);
+        if !may_finish {
+            remove_temporary_folders_and(|| std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed()));
+        }
+    };
+    ctrlc::set_handler(handle).map_err(io::Error::other)
 }
 
 /// From now on, the first Ctrl-C, SIGTERM or SIGHUP only kills the child processes and makes [`requested`] true. The
@@ -72,18 +82,18 @@ pub(crate) fn requested() -> bool {
 }
 
 /// Spawns a process while holding the lock, so that the signal handler cannot miss it.
-pub(super) fn register(spawn: impl FnOnce() -> io::Result<Child>) -> io::Result<Child> {
+pub(super) fn register(spawn: impl FnOnce() -> io::Result<ProcessTree>) -> io::Result<ProcessTree> {
     let mut running = running();
     if requested() {
         return Err(io::ErrorKind::Interrupted.into());
     }
-    spawn().inspect(|child| running.push(child.id()))
+    spawn().inspect(|tree| _ = running.insert(tree.id(), tree.killer()))
 }
 
-pub(super) fn unregister(leader: u32) {
-    running().retain(|&other| other != leader);
+pub(super) fn unregister(tree: &ProcessTree) {
+    running().remove(&tree.id());
 }
 
-fn running() -> MutexGuard<'static, Vec<u32>> {
+fn running() -> MutexGuard<'static, BTreeMap<u32, TreeKiller>> {
     RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -69,8 +69,9 @@ impl JsonLinesImplementation {
     }
 
     fn open_session(&self) -> Result<JsonLinesSession, StartError> {
-        let command = self.line.to_command(self.start.folder.as_deref(), str::to_owned);
-        let mut session = JsonLinesSession::spawn(command).map_err(|error| self.line.spawn_error(&error))?;
+        let folder = self.start.folder.as_deref();
+        let command = self.line.to_command(folder, str::to_owned);
+        let mut session = JsonLinesSession::spawn(command).map_err(|error| self.line.spawn_error(&error, folder))?;
         let cause = match session.receive(&limit_check(self.start.startup_timeout, &[])) {
             Ok(ProtocolGreeting { protocol: PROTOCOL }) => return Ok(session),
             Ok(ProtocolGreeting { protocol }) if protocol > PROTOCOL => {
@@ -79,7 +80,11 @@ impl JsonLinesImplementation {
             Ok(ProtocolGreeting { protocol }) => format!("there is no protocol {protocol}; the first is 1"),
             Err(answer) => format!("it did not greet with {{\"protocol\": {PROTOCOL}}}: {}", answer.message),
         };
-        Err(self.line.error(format!("{cause}\n{}", session.take_log()).trim_end()))
+        let log = session.take_log();
+        Err(self
+            .line
+            .script_error(&log, folder)
+            .unwrap_or_else(|| self.line.error(format!("{cause}\n{log}").trim_end())))
     }
 
     fn answer(&self, capability: Capability, input: &Input) -> Answer {

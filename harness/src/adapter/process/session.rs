@@ -30,9 +30,9 @@ pub(super) struct JsonLinesSession {
 impl JsonLinesSession {
     pub(super) fn spawn(mut command: Command) -> io::Result<Self> {
         let scratch = ScratchFolder::new()?;
-        let mut child =
-            ChildProcess::spawn(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(scratch.open_log()?))?;
-        let (mut stdin, stdout) = child.0.stdin.take().zip(child.0.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(scratch.open_log()?);
+        let mut child = ChildProcess::spawn(command)?;
+        let (mut stdin, stdout) = child.0.take_pipes().ok_or(io::ErrorKind::BrokenPipe)?;
         let (requests, to_write) = mpsc::channel::<String>();
         let (have_read, lines) = mpsc::sync_channel(1);
         thread::Builder::new().spawn(move || to_write.iter().try_for_each(|line| stdin.write_all(line.as_bytes())))?;
