@@ -27,7 +27,9 @@ pub use feature::{Feature, UnknownFeature};
 pub use geometry::{Bounds, Transform, decimal};
 pub(crate) use geometry::{angle_between, is_mirrored};
 pub use model::ProductModel;
-pub(crate) use model::{Colour, PartDefinition, PartId, PartLabels, Placement, SolidId, Usage, UsageId, UsageKind};
+pub(crate) use model::{
+    Colour, OccurrenceColour, PartDefinition, PartId, PartLabels, Placement, SolidId, Usage, UsageId, UsageKind,
+};
 pub use read::{ProductSource, read};
 pub(crate) use solid::{Face, Solid, SolidForm, Surface, VertexKind};
 pub use tree::{draw_tree, tree_rows};

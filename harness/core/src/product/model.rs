@@ -116,6 +116,8 @@ pub enum Placement {
 pub(crate) struct OccurrenceColour {
     pub instance: u64,
     pub chain: Vec<UsageId>,
+    /// The solid that the style names, if it names one. Some systems colour the whole occurrence even then.
+    pub solid: Option<SolidId>,
     pub colours: Vec<Colour>,
 }
 

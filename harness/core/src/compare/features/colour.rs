@@ -4,10 +4,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::PairedProducts;
 use crate::compare::log::ComparisonLog;
-use crate::compare::pairing::relative_frame;
+use crate::compare::pairing::{MemberMatch, PairId, PartPair, relative_frame};
 use crate::compare::summary::Content;
 use crate::compare::{Difference, Sides};
-use crate::product::{Colour, Face, Feature, Solid, SolidForm, SolidId, Transform, UsageId};
+use crate::product::{
+    Colour, Face, Feature, OccurrenceColour, PartId, ProductModel, Solid, SolidForm, SolidId, Transform, UsageId,
+};
+
+/// How many usages may be looked at, in all, to learn what the occurrences of solids look like.
+const STEP_LIMIT: usize = 2_000_000;
 
 pub(super) fn judge(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
     if !products.models[0].has(Feature::Colour) {
@@ -16,7 +21,7 @@ pub(super) fn judge(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
         }
         return;
     }
-    let mut reported = FxHashSet::default();
+    let (mut reported, mut occurrences) = (FxHashSet::default(), OccurrenceSearch::new(products));
     for (id, pair, matched) in products.matches() {
         let members = pair.members_of(matched);
         let [Content::Solid(before), Content::Solid(after)] = members.map(|member| member.content) else { continue };
@@ -29,9 +34,16 @@ pub(super) fn judge(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
         {
             log.doubt(Feature::Colour, || reason.clone());
         } else if let Some(message) = describe_solid(products, [before, after], &relative_frame(&pair.frame, members))
-            && reported.insert(before)
+            && !reported.contains(&before)
         {
-            log.difference(products.at_match(Feature::Colour, id, matched, message));
+            match occurrences.all_look_alike(id, matched, [before, after]) {
+                Some(true) => {}
+                Some(false) => {
+                    reported.insert(before);
+                    log.difference(products.at_match(Feature::Colour, id, matched, message));
+                }
+                None => log.doubt(Feature::Colour, || "a solid has too many coloured occurrences".to_owned()),
+            }
         }
     }
     for parts in products.pairs().filter(|(id, _)| products.pairing.is_main(*id)).filter_map(|(_, pair)| pair.parts) {
@@ -85,27 +97,134 @@ fn shown<'s>(solid: &'s Solid, face: &'s Face) -> &'s [Colour] {
     if face.colours.is_empty() { &solid.colours } else { &face.colours }
 }
 
+/// Whether the solid has the colour, as a whole or on each face.
+fn shows(solid: &Solid, colours: &[Colour]) -> bool {
+    agree(colours, &solid.colours)
+        || (!solid.faces.is_empty() && solid.faces.iter().all(|face| agree(colours, &face.colours)))
+}
+
+/// Follows paired solids up to the roots, to find the colours that their occurrences give them.
+struct OccurrenceSearch<'p, 's> {
+    products: &'p PairedProducts<'s>,
+    /// For each pair of parts, the matches that lead to it.
+    uses: Vec<Vec<(PairId, &'s MemberMatch)>>,
+    /// The coloured occurrences, by their first usage.
+    coloured: Sides<FxHashMap<UsageId, Vec<&'s OccurrenceColour>>>,
+    steps_left: usize,
+}
+
+impl<'p, 's> OccurrenceSearch<'p, 's> {
+    fn new(products: &'p PairedProducts<'s>) -> Self {
+        let mut uses = vec![Vec::new(); products.pairing.pairs.len()];
+        for (id, _, matched) in products.matches() {
+            if let Some(inner) = matched.inner {
+                uses[inner].push((id, matched));
+            }
+        }
+        let coloured = products.models.map(|model| {
+            let mut by_usage: FxHashMap<_, Vec<_>> = FxHashMap::default();
+            for occurrence in &model.occurrence_colours {
+                by_usage.entry(occurrence.chain[0]).or_default().push(occurrence);
+            }
+            by_usage
+        });
+        Self { products, uses, coloured, steps_left: STEP_LIMIT }
+    }
+
+    /// Whether, wherever the two solids occur, one file gives the occurrence the colour that the other gives the solid.
+    /// It is `None` if the limit was reached.
+    fn all_look_alike(&mut self, pair: PairId, matched: &'s MemberMatch, solids: Sides<SolidId>) -> Option<bool> {
+        if self.coloured.iter().all(FxHashMap::is_empty) {
+            return Some(false);
+        }
+        let [before, after] = [0, 1].map(|side| &self.products.models[side].solids[solids[side]]);
+        let mut open = vec![(pair, matched, Sides::<Vec<UsageId>>::default())];
+        while let Some((pair, matched, below)) = open.pop() {
+            let paths = [0, 1].map(|side| {
+                let mut path = usages_to(&self.products.pairing.pairs[pair], side, matched.members[side]);
+                path.extend(&below[side]);
+                path
+            });
+            let uses = &self.uses[pair];
+            self.steps_left = self.steps_left.checked_sub((uses.len() + 1) * (paths[0].len() + paths[1].len() + 1))?;
+            open.extend(uses.iter().map(|&(outer, matched)| (outer, matched, paths.clone())));
+            let is_alike = !uses.is_empty()
+                || match [0, 1].map(|side| self.colours_along(side, &paths[side])) {
+                    [Some(colours), None] => shows(after, colours),
+                    [None, Some(colours)] => {
+                        shows(before, colours) && before.faces.iter().all(|face| agree(shown(before, face), colours))
+                    }
+                    _ => false,
+                };
+            if !is_alike {
+                return Some(false);
+            }
+        }
+        Some(true)
+    }
+
+    /// The colours of the outermost coloured occurrence on a path of usages.
+    fn colours_along(&self, side: usize, path: &[UsageId]) -> Option<&'s [Colour]> {
+        (0..path.len()).find_map(|start| {
+            let found = self.coloured[side].get(&path[start])?.iter().find(|it| path[start..].starts_with(&it.chain));
+            found.map(|occurrence| &occurrence.colours[..])
+        })
+    }
+}
+
+/// The usages from a part down to one of its members, through the members that were opened up.
+fn usages_to(pair: &PartPair, side: usize, member: usize) -> Vec<UsageId> {
+    let members = &pair.members[side];
+    let upwards = std::iter::successors(Some(&members[member]), |inner| Some(&members[inner.within?]));
+    let mut usages: Vec<_> = upwards.filter_map(|member| member.usage).collect();
+    usages.reverse();
+    usages
+}
+
 fn judge_occurrences(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
     let [before, after] = products.models;
     let mut by_chain: FxHashMap<&[UsageId], Vec<Colour>> = FxHashMap::default();
     after.occurrence_colours.iter().for_each(|it| by_chain.entry(&it.chain).or_default().extend(&it.colours));
+    let solid_pairs: FxHashSet<_> = products
+        .matches()
+        .filter_map(|(_, pair, matched)| match pair.members_of(matched).map(|member| member.content) {
+            [Content::Solid(before), Content::Solid(after)] => Some([before, after]),
+            _ => None,
+        })
+        .collect();
     for occurrence in &before.occurrence_colours {
         let (Some(chain), Some(&last)) = (products.chain_after(&occurrence.chain), occurrence.chain.last()) else {
             continue;
         };
         log.compared(Feature::Colour);
-        // An occurrence with no colour of its own shows that of its part.
-        let part = &after.parts[after.usages[chain[chain.len() - 1]].child];
-        let of_part = part.solids.first().map_or(&part.colours, |(solid, _)| &after.solids[*solid].colours);
-        let colours = by_chain.get(&chain[..]).unwrap_or(of_part);
-        if !agree(&occurrence.colours, colours) {
-            let own = by_chain.get(&chain[..]).map_or(&[][..], Vec::as_slice);
+        let own = by_chain.get(&chain[..]).map_or(&[][..], Vec::as_slice);
+        // An occurrence with no colour of its own shows those of its part.
+        let is_shown_by_part = || {
+            let part = after.usages[chain[chain.len() - 1]].child;
+            let mut solids = solids_within(after, part);
+            solids.retain(|&solid| occurrence.solid.is_none_or(|named| solid_pairs.contains(&[named, solid])));
+            if solids.is_empty() {
+                return agree(&occurrence.colours, &after.parts[part].colours);
+            }
+            solids.iter().all(|&solid| shows(&after.solids[solid], &occurrence.colours))
+        };
+        if !(agree(&occurrence.colours, own) || (own.is_empty() && is_shown_by_part())) {
             let message = describe("the occurrence's colour", &occurrence.colours, own);
             let mut difference = products.at_usage(Feature::Colour, last, products.usages_after[last].first(), message);
             difference.instances.before.push(occurrence.instance);
             log.difference(difference);
         }
     }
+}
+
+/// The solids of a part, and of all parts below it.
+fn solids_within(model: &ProductModel, part: PartId) -> Vec<SolidId> {
+    let (mut open, mut seen, mut solids) = (vec![part], FxHashSet::default(), Vec::new());
+    while let Some(inner) = open.pop().map(|id| &model.parts[id]) {
+        solids.extend(inner.solids.iter().map(|(solid, _)| solid));
+        open.extend(inner.usages.iter().map(|&usage| model.usages[usage].child).filter(|&child| seen.insert(child)));
+    }
+    solids
 }
 
 /// Where a file gives one thing several colours, a reader may take any of them.

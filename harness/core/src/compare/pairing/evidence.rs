@@ -40,6 +40,11 @@ pub(super) struct Candidate {
 
     /// Whether the other file has a part of its shape under its number or its name.
     pub has_twin: bool,
+    /// Whether the other file has a part of its name.
+    pub has_namesake: bool,
+    pub solid_count: f64,
+    /// That of the member which was opened up to reach it.
+    pub outer_solid_count: Option<f64>,
     pub label: u64,
     pub details: u64,
     pub centre: DVec3,
@@ -166,7 +171,17 @@ fn pair_on(state: &MatchState, set: EvidenceSet, tolerance: Tolerance) -> Vec<Si
 
 /// An assembly may have taken the name or the number of something that now lies inside it, or the other way round.
 pub(super) fn may_be_same(before: &Candidate, after: &Candidate) -> bool {
-    before.height == after.height || !(before.has_twin || after.has_twin)
+    let is_other_level = |taller: &Candidate, lower: &Candidate| {
+        taller.height > lower.height
+            && (taller.has_twin || lower.has_twin || (lower.has_namesake && !taller.has_namesake))
+    };
+    // Where a part is split into a part for each solid, one of those may keep its name.
+    let is_piece = |piece: &Candidate, whole: &Candidate| {
+        piece.solid_count < whole.solid_count && piece.outer_solid_count == Some(whole.solid_count)
+    };
+    [(before, after), (after, before)]
+        .into_iter()
+        .all(|(one, other)| !is_other_level(one, other) && !is_piece(one, other))
 }
 
 impl Candidate {

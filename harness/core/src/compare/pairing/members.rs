@@ -31,6 +31,8 @@ pub(super) struct MemberPairer<'s> {
     is_all_renamed: bool,
     /// Each number and each name of a part that has content, with the part's shape.
     known_parts: Sides<FxHashSet<[u64; 2]>>,
+    /// The names of all parts.
+    names: Sides<FxHashSet<u64>>,
     steps_left: usize,
 }
 
@@ -74,6 +76,7 @@ impl<'s> MemberPairer<'s> {
             tolerance,
             is_all_renamed: !texts(1).any(|text| before.contains(&text)),
             known_parts,
+            names: summaries.each_ref().map(|side| side.parts.iter().map(|part| part.name).collect()),
             steps_left: steps,
         }
     }
@@ -179,6 +182,9 @@ impl<'s> MemberPairer<'s> {
             has_twin: [content.number, content.name]
                 .iter()
                 .any(|&text| self.known_parts[1 - side].contains(&[text, content.shape])),
+            has_namesake: content.name != 0 && self.names[1 - side].contains(&content.name),
+            solid_count: content.solid_count,
+            outer_solid_count: member.within.map(|outer| summary.of(members[outer].content).solid_count),
             label,
             details: hash((content.details, usage_details)),
             centre: place.transform_point3(content.centre),

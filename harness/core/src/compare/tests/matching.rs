@@ -87,6 +87,63 @@ fn a_part_that_is_split_into_its_solids_changes_only_the_structure() {
 }
 
 #[test]
+fn one_solid_of_a_split_part_may_keep_its_name() {
+    let whole = "parts = [{ name = 'top' }, { name = 'weld', solids = [{ size = [9, 8, 7] }, { size = [6, 5, 4], at = [20, 0, 0] }] }]
+                 usages = [{ in = 'top', of = 'weld' }]";
+    let split = "parts = [{ name = 'top' }, { name = 'weld2', number = 'a' }, { name = 'weld', number = 'b', size = [9, 8, 7] }, { name = 'weld1', size = [6, 5, 4] }]
+                 usages = [{ in = 'top', of = 'weld2' }, { in = 'weld2', of = 'weld' }, { in = 'weld2', of = 'weld1', at = [20, 0, 0] }]";
+    assert_changed(&compare_files(&file(whole), &file(split)), &[Structure]);
+    assert_changed(&compare_files(&file(split), &file(whole)), &[Structure]);
+    assert_changed(&compare_files(&file(whole), &file(&replaced(split, "[20,", "[21,"))), &[Structure, Placement]);
+}
+
+#[test]
+fn a_new_root_that_takes_a_component_is_not_the_old_root_renamed() {
+    let wrapped = replaced(PAIR, "[6, 5, 4] }]", "[6, 5, 4] }, { name = 'Unnamed' }]");
+    let wrapped = replaced(
+        &wrapped,
+        "{ name = 'second', in = 'top'",
+        "{ in = 'Unnamed', of = 'top' }, { name = 'second', in = 'Unnamed'",
+    );
+    assert_changed(&compare_files(&file(PAIR), &file(&wrapped)), &[Structure]);
+    assert_changed(&compare_files(&file(&wrapped), &file(PAIR)), &[Structure]);
+}
+
+#[test]
+fn the_colour_of_an_occurrence_may_be_given_to_a_copy_of_its_part() {
+    let shared = "parts = [{ name = 'top' }, { name = 'key', size = [9, 8, 7], colour = 'blue' }]
+                  usages = [{ in = 'top', of = 'key' }, { in = 'top', of = 'key', at = [20, 0, 0], colour = 'red' }]";
+    let copied = "parts = [{ name = 'top' }, { name = 'key', size = [9, 8, 7], colour = 'blue' }, { key = 'copy', name = 'key', number = 'P-002', size = [9, 8, 7], colour = 'red' }]
+                  usages = [{ in = 'top', of = 'key' }, { in = 'top', of = 'copy', at = [20, 0, 0] }]";
+    let flat = "parts = [{ name = 'top', solids = [{ size = [9, 8, 7], colour = 'blue' }, { size = [9, 8, 7], at = [20, 0, 0], colour = 'red' }] }]";
+    for unfolded in [copied, flat] {
+        assert_changed(&compare_files(&file(shared), &file(unfolded)), &[Structure]);
+        assert_changed(&compare_files(&file(unfolded), &file(shared)), &[Structure]);
+        for (old, new) in [("'red'", "'green'"), ("'blue'", "'red'")] {
+            assert_changed(&compare_files(&file(shared), &file(&replaced(unfolded, old, new))), &[Structure, Colour]);
+        }
+    }
+}
+
+#[test]
+fn the_colour_of_an_occurrence_may_be_given_to_its_solids() {
+    let product = |of_use: &str, of_first: &str, of_second: &str| {
+        file(&format!(
+            "parts = [{{ name = 'top' }}, {{ name = 'A', solids = [{{ size = [9, 8, 7], colour = '{of_first}' }}, {{ size = [6, 5, 4], colour = '{of_second}' }}] }}]
+             usages = [{{ in = 'top', of = 'A' {of_use} }}]"
+        ))
+    };
+    // The style names the first solid, and systems differ on whether it holds for the second too.
+    let overridden = product(", colour = 'red'", "blue", "green");
+    let table = [("red", "green", &[][..]), ("red", "red", &[]), ("red", "blue", &[Colour])];
+    for (of_first, of_second, expected) in table {
+        assert_changed(&compare_files(&overridden, &product("", of_first, of_second)), expected);
+        assert_changed(&compare_files(&product("", of_first, of_second), &overridden), expected);
+    }
+    assert_changed(&compare_files(&overridden, &product("", "blue", "red")), &[Colour]);
+}
+
+#[test]
 fn a_row_that_shifts_by_its_pitch_has_only_moved() {
     let row = |start: usize| {
         let usages: String = (0..5)

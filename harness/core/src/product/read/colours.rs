@@ -46,8 +46,8 @@ pub(super) fn read_colours<'a>(
         let found: Vec<_> = found.collect();
         let uncoloured: Vec<_> = found.into_iter().filter(|(target, _)| colours_of(target, model).is_empty()).collect();
         for (target, colours) in uncoloured {
-            if let ColourTarget::Occurrence(instance, chain) = target {
-                model.occurrence_colours.push(OccurrenceColour { instance, chain, colours });
+            if let ColourTarget::Occurrence(instance, chain, solid) = target {
+                model.occurrence_colours.push(OccurrenceColour { instance, chain, solid, colours });
             } else {
                 let all = colours_of_mut(&target, model);
                 all.extend(colours);
@@ -62,7 +62,7 @@ enum ColourTarget {
     Solid(usize),
     Face(usize, usize),
     EmptyPart(usize),
-    Occurrence(u64, Vec<UsageId>),
+    Occurrence(u64, Vec<UsageId>, Option<usize>),
 }
 
 fn colours_of<'m>(target: &ColourTarget, model: &'m ProductModel) -> &'m [Colour] {
@@ -116,7 +116,8 @@ fn colours_given_by<'a>(
         let targets = if chain.is_empty() {
             targets_of(item, shapes, model)
         } else {
-            vec![ColourTarget::Occurrence(styled.name(), top_down(chain, model))]
+            let solid = shapes.solids.get(&item.index).and_then(|solids| solids.first().copied());
+            vec![ColourTarget::Occurrence(styled.name(), top_down(chain, model), solid)]
         };
         for target in targets {
             let mut colours = Vec::new();
