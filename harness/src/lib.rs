@@ -69,6 +69,7 @@ mod judge;
 mod kit;
 #[cfg(any(test, feature = "cli", feature = "fuzzing"))]
 mod lint;
+mod local_paths;
 #[cfg(test)]
 #[path = "../tests/planted/mod.rs"]
 mod planted;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use crate::local_paths::without_local_paths;
 use crate::suite::ReferencedFiles;
 use crate::text::shortened;
 
@@ -111,6 +112,14 @@ impl Answer {
         self
     }
 
+    /// Removes colour codes and this machine's paths from all that the implementation said.
+    pub(crate) fn with_plain_text(mut self) -> Self {
+        for text in [&mut self.message, &mut self.log].into_iter().chain(&mut self.remarks) {
+            *text = without_local_paths(&without_colours(text)).trim().to_owned();
+        }
+        self
+    }
+
     pub(super) fn timed_out(limit: Duration) -> Self {
         Self::new(Outcome::TimedOut, format!("no answer within {} s", limit.as_secs_f64()))
     }
@@ -119,6 +128,15 @@ impl Answer {
         let (constraints, remarks, log, referenced_files) = Default::default();
         Self { outcome, message: trimmed_message(message), constraints, remarks, log, output: None, referenced_files }
     }
+}
+
+fn without_colours(text: &str) -> String {
+    if !text.contains('\u{1b}') {
+        return text.to_owned();
+    }
+    // The crate would drop tabs too, and would let a code that never ends swallow the later lines.
+    let plain_line = |line: &str| line.split('\t').map(strip_ansi_escapes::strip_str).collect::<Vec<_>>().join("\t");
+    text.split('\n').map(plain_line).collect::<Vec<_>>().join("\n")
 }
 
 fn trimmed_message(text: impl Display) -> String {

@@ -116,10 +116,11 @@ pub(crate) fn ask(implementation: &dyn Implementation, capability: Capability, i
         Capability::ToMim => implementation.to_mim(input),
         Capability::ImportExport => implementation.import_export(input),
     };
-    catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| {
+    let answer = catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| {
         let message = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
         Answer::crashed(format!("panic: {}", message.unwrap_or("no message")))
-    })
+    });
+    answer.with_plain_text()
 }
 
 fn not_implemented(capability: Capability) -> Answer {

@@ -85,7 +85,7 @@ fn to_json(case: &Case) -> serde_json::Value {
 }
 
 fn write_case(out: &mut impl Write, case: &Case, is_product: bool) -> io::Result<()> {
-    writeln!(out, "{STRONG}{}{STRONG:#} (clause {})", case.id, printable(&case.clause))?;
+    writeln!(out, "{STRONG}{}{STRONG:#} ({})", case.id, printable(&case.citation(None)))?;
     let mut lines = vec![case.purpose.clone()];
     lines.push(if is_product {
         "An input of import-export.".to_owned()

@@ -12,6 +12,7 @@ use crate::adapter::{
     BuiltIn, Capability, ExecImplementation, Implementation, JsonLinesImplementation, Part21Option, Pics, Protocol,
     StartSettings, interrupt,
 };
+use crate::local_paths::without_local_paths;
 use crate::run::{AdapterKind, ImplementationRecord};
 use crate::suite::{Level, Suite};
 
@@ -70,7 +71,11 @@ impl ImplementationArguments {
         let subject = ImplementationRecord {
             claims: if self.levels.is_empty() { pics.claims } else { pics.claims.levels(self.levels.clone()) },
             route: if start.protocol == Protocol::Exec { AdapterKind::Exec } else { AdapterKind::JsonLines },
-            commands: start.commands.clone(),
+            commands: start
+                .commands
+                .iter()
+                .map(|(capability, text)| (*capability, without_local_paths(text)))
+                .collect(),
             timeout: Some(start.timeout.as_secs_f64()),
         };
         Ok(ResolvedImplementation { subject, start: Some(start) })

@@ -157,7 +157,7 @@ fn grade(arguments: GradeArguments) -> CommandResult {
 
 fn repeat_command(arguments: &GradeArguments) -> String {
     let text = |path: &Path| path.display().to_string();
-    let start = [super::program(), "kit".into(), "grade".into(), text(&arguments.kit)];
+    let start = ["kit".into(), "grade".into(), text(&arguments.kit)];
     let claims = arguments.claims.iter().flat_map(|file| ["--impl".into(), text(file)]);
-    crate::shell::join(start.into_iter().chain(claims).chain(arguments.sources.to_command_line()))
+    verdicts::repeat_command_line(start.into_iter().chain(claims).chain(arguments.sources.to_command_line()))
 }

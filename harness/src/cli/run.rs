@@ -113,7 +113,7 @@ fn with_progress(plan: &TestPlan, implementation: &dyn Implementation) -> Comman
 }
 
 fn repeat_command(arguments: &RunArguments, case: &CaseResult) -> String {
-    let start = [super::program(), "run".into(), case.id.clone(), "--capability".into(), case.capability.to_string()];
+    let start = ["run".into(), case.id.clone(), "--capability".into(), case.capability.to_string()];
     let mut words = Vec::from(start);
     if let Some(feature) = case.feature {
         words.extend(["--feature".into(), feature.to_string()]);
@@ -121,5 +121,5 @@ fn repeat_command(arguments: &RunArguments, case: &CaseResult) -> String {
         words.extend(arguments.files.iter().flat_map(|files| ["--files".into(), files.display().to_string()]));
     }
     words.extend(arguments.sources.to_command_line().into_iter().chain(arguments.implementation.to_command_line()));
-    crate::shell::join(words)
+    verdicts::repeat_command_line(words)
 }

@@ -10,6 +10,7 @@ use clap::builder::styling::Style;
 use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
 use super::{CommandResult, Status};
 use crate::judge::Verdict;
+use crate::local_paths::without_local_paths;
 use crate::report::{Overview, ResultFolder, by_cause, describe, feature_rows, omission_notes};
 use crate::run::{CaseResult, KnownFailures, KnownFailuresMode, RunResults, RunWithFiles, Summary};
 use crate::text::{printable, printable_lines, shortened};
@@ -39,6 +40,12 @@ impl KnownFailureArguments {
         let open = |path| KnownFailures::open(path, mode);
         Ok(self.list_file.as_deref().map(open).transpose()?)
     }
+}
+
+/// The command that repeats a test when it is given in the folder in which the run was started.
+pub(super) fn repeat_command_line(arguments: impl IntoIterator<Item = String>) -> String {
+    let arguments = arguments.into_iter().map(|argument| without_local_paths(&argument));
+    crate::shell::join(["stepconform".to_owned()].into_iter().chain(arguments))
 }
 
 pub(super) fn report_run(run: &RunWithFiles, folder: Option<ResultFolder>) -> CommandResult {

@@ -8,7 +8,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::output::{JudgingResult, require_no_new_statement, require_same};
+use super::differences::require_same;
+use super::output::JudgingResult;
 use super::pairing::InstancePairing;
 use super::{Judge, Judgement, Verdict};
 use crate::express::{AggregateKind, AttributeId, EntityId};
@@ -65,8 +66,8 @@ impl Judge<'_> {
         if finding_names(&before.arm) != finding_names(&after.arm) {
             return Ok(false);
         }
-        let comparison = self.compare(&before.objects(|_| None), &after.objects(|_| None));
-        match require_same(&comparison).and_then(|()| require_no_new_statement(&comparison.extras)) {
+        let expected = before.objects(|_| None);
+        match require_same(&expected, &self.compare(&expected, &after.objects(|_| None))) {
             Err(judgement) if judgement.verdict == Verdict::Inconclusive => Err(judgement),
             result => Ok(result.is_ok()),
         }

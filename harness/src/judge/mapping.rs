@@ -1,11 +1,11 @@
 //! Judges `to-arm` and `to-mim`. A MIM file has one ARM meaning, but an ARM file has many MIM forms. The output of
 //! `to-mim` is therefore mapped back to the ARM and compared there.
 
-use super::output::{
-    JudgingResult, MEANS_THE_SAME, extras_remark, harness_fault, instances_at_fault, require_conformance,
-    require_no_new_statement, require_same,
-};
-use super::{Judge, Judgement, ReadingTaken};
+use std::collections::BTreeMap;
+
+use super::differences::require_same;
+use super::output::{JudgingResult, MEANS_THE_SAME, extras_remark, harness_fault, require_conformance, with_findings};
+use super::{Harm, Judge, Judgement, ReadingTaken};
 use crate::population::Population;
 use crate::suite::{Case, Level, MappingExpectation, Module, Reading, ValidatedFile};
 use crate::validate::Finding;
@@ -19,8 +19,10 @@ impl Judge<'_> {
         if let Some(counterpart) = &expectation.counterpart {
             let expected = self.validate_case_file(case, schema, counterpart)?;
             let comparison = self.compare(&expected.population, &written.population);
-            require_same(&comparison)?;
-            require_no_new_statement(&comparison.extras)?;
+            require_same(&expected.population, &comparison).map_err(|failure| {
+                let sources = self.sources_in_input(case, &expected.population, &failure.instances);
+                with_findings(failure, &written.validation.findings).concerning(sources.unwrap_or_default())
+            })?;
             passed = Judgement::pass(MEANS_THE_SAME).with_remarks(extras_remark(&comparison.extras));
         }
         require_object_counts(expectation, &written.population)?;
@@ -38,8 +40,8 @@ impl Judge<'_> {
         let input = Population::bind(mapping.arm.clone(), &input.document).0;
         let kept = |expected: &Population| {
             let comparison = self.compare(expected, &mapped_back.population);
-            let checked = require_same(&comparison).and_then(|()| require_no_new_statement(&comparison.extras));
-            checked.map_err(|lost| lost.concerning(instances_at_fault(&comparison))).map(|()| comparison)
+            let checked = require_same(expected, &comparison);
+            checked.map_err(|lost| with_findings(lost, &written.validation.findings)).map(|()| comparison)
         };
         // Some ARM files cannot be mapped back exactly: an empty string may be read as no value, for example. The
         // output then only has to mean what the case's own MIM form means.
@@ -54,6 +56,22 @@ impl Judge<'_> {
         require_conformance(&mapped_back.findings, &mapped_back.unevaluated)?;
         let passed = Judgement::pass(MEANS_THE_SAME).with_remarks(extras_remark(&comparison.extras));
         Ok(passed.with_readings(other_readings, ReadingTaken::Other))
+    }
+
+    /// The instances of the case's MIM input from which the named objects of its expected ARM file come.
+    fn sources_in_input(&self, case: &Case, expected: &Population, objects: &[u64]) -> Option<Vec<u64>> {
+        let mapping = self.suite.context.mapping(&case.module)?;
+        let input = self.validate_case_file(case, &case.schema, &case.input).ok()?.as_mim_of(&mapping);
+        let mapped = mapping.arm_of(&input);
+        // Only populations of one schema can be compared, and the expected one may be of a host.
+        if mapped.population.schema.name != expected.schema.name {
+            return None;
+        }
+        let counterparts = self.compare(expected, &mapped.population).counterparts;
+        let names = mapped.population.instances().iter().map(|object| object.name);
+        let sources: BTreeMap<u64, _> = names.zip(&mapped.sources).collect();
+        let source = |object| Some(input[*sources.get(counterparts.get(object)?)?.first()?].name);
+        Some(objects.iter().filter_map(source).collect())
     }
 
     /// A mapper may write what only the other reading of an erratum allows. Returns the errata that the output needs.
@@ -90,7 +108,13 @@ fn require_object_counts(expectation: &MappingExpectation, written: &Population)
         let found = written.schema.entity_named(entity).map_or(0, |entity| written.instances_of(entity).len());
         if found != expected {
             let detail = format!("it found {found} of {entity}, where the file has {expected}");
-            return Err(Judgement::fail("the meaning changed", &detail).grouped_by(&format!("miscounted {entity}")));
+            let failure = Judgement::fail("the meaning changed", &detail).grouped_by(&format!("miscounted {entity}"));
+            let (harm, code) = if found < expected { (Harm::LostData, "lost") } else { (Harm::ChangedData, "added") };
+            return Err(failure.with_symptoms(
+                harm,
+                code,
+                std::iter::repeat_n(entity.as_str(), found.abs_diff(expected)),
+            ));
         }
     }
     Ok(())

@@ -2,26 +2,37 @@
 //! states the rules.
 
 mod another_form;
+mod differences;
 mod errata;
+mod explanation;
+mod harm;
 mod judgement;
 mod mapping;
 mod order_and_rounding;
 mod output;
 mod pairing;
 mod product;
+mod product_differences;
 mod reals;
+mod symptoms;
 mod validation;
 mod verdict;
 
 pub(crate) use errata::{declares_other_reading, relevant_readings};
-pub(crate) use judgement::Judgement;
-pub(crate) use product::{is_hidden_by_the_output, judge_import_export};
+pub(crate) use explanation::explain;
+pub(crate) use harm::Harm;
+pub(crate) use judgement::{InputPlace, Judgement};
+pub(crate) use product::{compare_files, is_hidden_by_the_output, judge_import_export};
 pub(crate) use reals::{is_among_sorted, tolerance_between};
+pub(crate) use symptoms::{SymptomChange, Symptoms};
 pub(crate) use verdict::{ReadingTaken, Verdict};
 
 use crate::adapter::{Answer, Capability, Claims, Outcome};
 use crate::suite::{Case, Level, Suite};
 use crate::text::shortened;
+
+/// The symptom of a refusal, whatever the verdict on it.
+const REFUSED: &str = "refused";
 
 /// Whether a case can test a capability. No clause demands that a reader reject a bad file, so only `validate` gets
 /// nonconforming cases. `import-export` has inputs of its own.
@@ -74,10 +85,12 @@ impl<'a> Judge<'a> {
 fn judge_breakdown(answer: &Answer) -> Option<Judgement> {
     let message = &answer.message;
     Some(match answer.outcome {
-        Outcome::Crashed => Judgement::fail("crashed", message).grouped_by(&message_pattern(message)),
-        Outcome::TimedOut => Judgement::fail("timed out", message),
-        Outcome::Flooded => Judgement::fail("flooded its output", message),
-        Outcome::Garbled => Judgement::fail("broke the protocol", message),
+        Outcome::Crashed => Judgement::fail("crashed", message)
+            .grouped_by(&message_pattern(message))
+            .with_symptom(Harm::Crash, "crashed"),
+        Outcome::TimedOut => Judgement::fail("timed out", message).with_symptom(Harm::Crash, "timed-out"),
+        Outcome::Flooded => Judgement::fail("flooded its output", message).with_symptom(Harm::Crash, "flooded"),
+        Outcome::Garbled => Judgement::fail("broke the protocol", message).with_symptom(Harm::Crash, "garbled"),
         Outcome::Undecided => Judgement::inconclusive("could not decide", message),
         Outcome::NotRun | Outcome::CannotStart => Judgement::inconclusive("there is no answer to judge", message),
         Outcome::Accepted | Outcome::Rejected => return None,
@@ -91,7 +104,9 @@ fn broke_down() -> Judgement {
 fn wrongly_rejected(answer: &Answer) -> Judgement {
     let named = answer.constraints.join(", ");
     let grounds = if answer.message.is_empty() { &named } else { &answer.message };
-    Judgement::fail("rejected a conforming file", grounds).grouped_by(&message_pattern(grounds))
+    Judgement::fail("rejected a conforming file", grounds)
+        .grouped_by(&message_pattern(grounds))
+        .with_symptom(Harm::Refusal, REFUSED)
 }
 
 /// The first line of a message without what varies from one input to the next: quotations and positions.

@@ -1,18 +1,15 @@
 //! Judging a file that an implementation wrote: it must conform, and mean what it should.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::differences::require_same;
 use super::pairing::InstancePairing;
-use super::{Judge, Judgement};
+use super::{Harm, Judge, Judgement, Verdict};
 use crate::adapter::Capability;
-use crate::population::equivalence::{ExtraInstance, PopulationComparison, Sameness, compare};
+use crate::population::equivalence::{ExtraInstance, compare};
 use crate::suite::{Case, ValidatedFile};
 use crate::text::shortened;
 use crate::validate::{Finding, FindingKind, Unevaluated, ValidateError};
-
-/// How many differences get a diff, and how many characters of each line are shown.
-const DIFFERENCES_SHOWN: usize = 8;
-const DIFF_COLUMNS: usize = 500;
 
 pub(super) const MEANS_THE_SAME: &str = "its output conforms and means the same";
 const ANOTHER_FORM: &str = "writes other instances, with the same meaning in the ARM";
@@ -24,7 +21,7 @@ pub(super) type JudgingResult<T> = Result<T, Judgement>;
 impl Judge<'_> {
     pub(super) fn judge_output(&self, case: &Case, capability: Capability, output: Option<&[u8]>) -> Judgement {
         let Some(output) = output.filter(|output| !output.trim_ascii().is_empty()) else {
-            return Judgement::fail("wrote no output", "");
+            return wrote_no_output();
         };
         let judged = match capability {
             Capability::ToArm => self.judge_to_arm(case, output),
@@ -39,7 +36,7 @@ impl Judge<'_> {
         let expected = self.validate_case_file(case, &case.schema, &case.input)?;
         let tolerance = self.tolerance(&expected.population, &written.population);
         let comparison = compare(&expected.population, &written.population, tolerance);
-        let kept = require_same(&comparison).and_then(|()| require_no_new_statement(&comparison.extras));
+        let kept = require_same(&expected.population, &comparison);
         let pairing = InstancePairing::new(&expected.population, &written.population, &comparison, tolerance);
         // A loss says more than the rule that it breaks, so the meaning is judged before conformance.
         let form_remark = match kept {
@@ -47,11 +44,14 @@ impl Judge<'_> {
             Err(_) if self.is_another_form(case, (&expected, &written), &comparison, &pairing)? => {
                 Some(ANOTHER_FORM.to_owned())
             }
-            Err(lost) => return Err(lost.concerning(instances_at_fault(&comparison))),
+            Err(lost) => return Err(with_findings(lost, &written.validation.findings)),
         };
         let mut findings = written.validation.findings.clone();
         let rule_remark = self.excuse_order_and_rounding(case, &pairing, &mut findings)?;
-        require_conformance(&findings, &written.validation.unevaluated)?;
+        require_conformance(&findings, &written.validation.unevaluated).map_err(|failure| {
+            let originals: BTreeMap<u64, u64> = comparison.counterparts.iter().map(|(&old, &new)| (new, old)).collect();
+            failure.concerning(findings.iter().filter_map(|finding| originals.get(&finding.instance?).copied()))
+        })?;
         Ok(Judgement::pass(MEANS_THE_SAME).with_remarks(form_remark.into_iter().chain(rule_remark)))
     }
 
@@ -72,41 +72,23 @@ impl Judge<'_> {
     pub(super) fn validate_output(&self, case: &Case, schema: &str, output: &[u8]) -> JudgingResult<ValidatedFile> {
         let validated =
             self.suite.context.validate_file(&case.module, schema, output).map_err(|error| match error {
-                ValidateError::Unreadable(cause) => Judgement::fail(NOT_PART_21, &cause),
+                ValidateError::Unreadable(cause) => unreadable_output(NOT_PART_21, &cause),
                 error => harness_fault(error),
             })?;
         match validated.validation.findings.iter().find(|finding| finding.kind == FindingKind::Syntax) {
             Some(finding) => {
-                Err(Judgement::fail(NOT_PART_21, &message_with_line(finding)).grouped_by(&short_cause(finding)))
+                Err(unreadable_output(NOT_PART_21, &message_with_line(finding)).grouped_by(&short_cause(finding)))
             }
             None => Ok(validated),
         }
     }
 }
 
-pub(super) fn require_same(comparison: &PopulationComparison) -> JudgingResult<()> {
-    if let Sameness::Undecided(reason) = comparison.verdict {
-        return Err(Judgement::inconclusive("the meanings could not be compared", reason));
-    }
-    let Some((first, others)) = comparison.differences.split_first() else { return Ok(()) };
-    let more = if others.is_empty() { String::new() } else { format!(", and {} more", others.len()) };
-    let mut diffs: Vec<&str> = comparison.differences.iter().map(|difference| difference.diff.as_str()).collect();
-    diffs.dedup();
-    let lines = diffs.into_iter().take(DIFFERENCES_SHOWN).flat_map(str::lines);
-    let diff = lines.map(|line| format!("{}\n", shortened(line, DIFF_COLUMNS))).collect();
-    Err(Judgement::fail("the meaning changed", &format!("{}{more}", first.message))
-        .grouped_by(&first.cause)
-        .with_diff(diff))
-}
-
-pub(super) fn instances_at_fault(comparison: &PopulationComparison) -> impl Iterator<Item = u64> {
-    comparison.differences.iter().take(DIFFERENCES_SHOWN).flat_map(|difference| difference.expected.first().copied())
-}
-
 pub(super) fn require_conformance(findings: &[Finding], unevaluated: &[Unevaluated]) -> JudgingResult<()> {
     if let Some(finding) = findings.first() {
-        let detail = format!("{}, {}", finding.name(), message_with_line(finding));
-        return Err(Judgement::fail("its output does not conform", &detail).grouped_by(finding.name()));
+        let line = |finding: &Finding| format!("{}, {}", finding.name(), message_with_line(finding));
+        let failure = Judgement::fail("its output does not conform", &line(finding)).grouped_by(finding.name());
+        return Err(with_findings(failure, findings).with_differences(findings.iter().map(line)));
     }
     match unevaluated.first() {
         Some(rule) => Err(Judgement::inconclusive("its output could not be checked whole", &rule.reason)),
@@ -114,14 +96,20 @@ pub(super) fn require_conformance(findings: &[Finding], unevaluated: &[Unevaluat
     }
 }
 
-/// An added instance that refers to an expected one says something new about it.
-pub(super) fn require_no_new_statement(extras: &[ExtraInstance]) -> JudgingResult<()> {
-    extras.iter().find(|extra| extra.refers_to_matched).map_or(Ok(()), |extra| Err(new_statement_failure(extra)))
+/// Counts what the output breaks, so that a known change of meaning cannot hide that the output no longer conforms.
+pub(super) fn with_findings(judgement: Judgement, findings: &[Finding]) -> Judgement {
+    if judgement.verdict != Verdict::Fail {
+        return judgement;
+    }
+    judgement.with_symptoms(Harm::InvalidOutput, "breaks", findings.iter().map(Finding::name))
 }
 
-fn new_statement_failure(extra: &ExtraInstance) -> Judgement {
-    let detail = format!("it added #{} ({}), which the input does not say", extra.name, extra.entity);
-    Judgement::fail("the meaning changed", &detail).grouped_by(&format!("added {}", extra.entity))
+pub(super) fn wrote_no_output() -> Judgement {
+    Judgement::fail("wrote no output", "").with_symptom(Harm::LostData, "no-output")
+}
+
+pub(super) fn unreadable_output(cause: &str, detail: &str) -> Judgement {
+    Judgement::fail(cause, detail).with_symptom(Harm::InvalidOutput, "unreadable-output")
 }
 
 pub(super) fn extras_remark(extras: &[ExtraInstance]) -> Option<String> {

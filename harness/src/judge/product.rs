@@ -1,26 +1,27 @@
 //! Judging `import-export`: whether the output holds the same product as the input, one feature at a time.
 
-use super::output::{JudgingResult, harness_fault};
-use super::{Judgement, broke_down, judge_breakdown, message_pattern};
+use super::output::{JudgingResult, harness_fault, unreadable_output, wrote_no_output};
+use super::product_differences::{LINE_LIMIT, failure};
+use super::{Harm, Judgement, REFUSED, broke_down, judge_breakdown, message_pattern};
 use crate::adapter::{Answer, Input, Outcome};
-use crate::compare::{CompareOptions, Comparison, Difference, FeatureStatus, compare_models, group_alike};
+use crate::compare::{CompareOptions, Comparison, FeatureStatus, compare_models, group_alike};
 use crate::part21::{self, Document};
 use crate::product::{Feature, ProductModel, decimal};
-use crate::suite::{ProductInput, read_product};
+use crate::suite::{ProductInput, ReferencedFiles, read_product};
 use crate::text::shortened;
 
 /// In millimetres. A coarser tolerance would hide the faults that the suite's cases are made to show.
 const COARSEST_TOLERANCE: f64 = 0.1;
-/// How many kinds of difference, and of remark, one test lists. `stepconform compare` gives them all.
-const DIFFERENCES_SHOWN: usize = 20;
+/// How many kinds of remark one test lists. `stepconform compare` gives them all.
 const REMARKS_SHOWN: usize = 5;
-const LINE_LIMIT: usize = 400;
 const WENT_WITH_A_LOSS: &str = "all of it went with what was lost";
+const WENT_WITH_A_LOSS_CODE: &str = "went-with-a-loss";
 const COARSE_UNCERTAINTY: &str = "the output states an uncertainty above";
+const COARSE_CODE: &str = "coarse-uncertainty";
 
 /// Whether a feature is inconclusive for what the translator did, and not for a limit of the comparison.
 pub(crate) fn is_hidden_by_the_output(judgement: &Judgement) -> bool {
-    [WENT_WITH_A_LOSS, COARSE_UNCERTAINTY].iter().any(|cause| judgement.cause().contains(cause))
+    judgement.symptoms.kinds().any(|kind| [WENT_WITH_A_LOSS_CODE, COARSE_CODE].contains(&kind))
 }
 
 /// A judgement for each of `features`.
@@ -37,8 +38,17 @@ pub(crate) fn judge_import_export(
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(judge)).unwrap_or_else(|_| vec![broke_down(); features.len()])
 }
 
+/// Compares the products of an input and an output, each with the files that it refers to.
+pub(crate) fn compare_files(files: [(Vec<u8>, ReferencedFiles); 2]) -> Option<(Comparison, [ProductModel; 2])> {
+    let read = |name, (bytes, referenced)| read_product(&part21::read(bytes).ok()?, name, &referenced).ok();
+    let [input, output] = files;
+    let (before, after) = (read("input", input)?, read("output", output)?);
+    Some((compare_models(&before, &after, &CompareOptions::default()), [before, after]))
+}
+
 struct ComparedProducts<'a> {
     product: &'a ProductInput,
+    models: [ProductModel; 2],
     comparison: Comparison,
     /// Whether the uncertainty that the output states has raised the tolerance above [`COARSEST_TOLERANCE`].
     is_coarse: bool,
@@ -56,7 +66,8 @@ impl<'a> ComparedProducts<'a> {
                 return Err(Judgement::inconclusive("refused an input that is itself faulty", fault));
             }
             (Outcome::Rejected, None) => {
-                return Err(Judgement::fail("refused the input", message).grouped_by(&message_pattern(message)));
+                let failure = Judgement::fail("refused the input", message).grouped_by(&message_pattern(message));
+                return Err(failure.with_symptom(Harm::Refusal, REFUSED));
             }
             _ => {}
         }
@@ -65,14 +76,14 @@ impl<'a> ComparedProducts<'a> {
         let comparison = compare_models(&before, &after, &CompareOptions::default());
         // A unit's conversion must not push a stated 0.1 mm over the limit.
         let is_coarse = comparison.tolerance > COARSEST_TOLERANCE.max(before.uncertainty) * (1.0 + 1e-6);
-        Ok(Self { product, comparison, is_coarse })
+        Ok(Self { product, models: [before, after], comparison, is_coarse })
     }
 
     fn judge(&self, feature: Feature, tested: &[Feature]) -> Judgement {
         let comparison = &self.comparison;
         let differences = comparison.differences.iter().filter(|it| self.tested_under(it.feature) == feature);
-        let judgement =
-            failure(feature, &group_alike(differences)).unwrap_or_else(|| self.judge_unchanged(feature, tested));
+        let judgement = failure(feature, differences.collect(), &self.models)
+            .unwrap_or_else(|| self.judge_unchanged(feature, tested));
         let remarks = group_alike(comparison.remarks.iter().filter(|remark| remark.feature == feature));
         let remarks = remarks.iter().take(REMARKS_SHOWN).map(|group| shortened(&group[0].kind(), LINE_LIMIT).into());
         judgement.with_remarks(remarks).with_remarks(self.limit_remark(feature))
@@ -95,7 +106,7 @@ impl<'a> ComparedProducts<'a> {
             return Judgement::inconclusive(&not_checked, &shortened(reason, LINE_LIMIT));
         }
         if feature != Feature::Structure && !comparison.compared.contains(&feature) {
-            return Judgement::inconclusive(&format!("{not_checked}: {WENT_WITH_A_LOSS}"), "");
+            return hidden_by_the_output(&format!("{not_checked}: {WENT_WITH_A_LOSS}"), "", WENT_WITH_A_LOSS_CODE);
         }
         // Solids that go with a lost or added part fail `structure`. Without that test, nothing would show them.
         if let Some(difference) = &comparison.unpaired_solids
@@ -107,7 +118,7 @@ impl<'a> ComparedProducts<'a> {
         }
         if self.is_coarse && depends_on_tolerance(feature) && !self.product.is_users_file() {
             let cause = format!("{not_checked}: {COARSE_UNCERTAINTY} {COARSEST_TOLERANCE} mm");
-            return Judgement::inconclusive(&cause, &format!("{} mm", decimal(comparison.tolerance)));
+            return hidden_by_the_output(&cause, &format!("{} mm", decimal(comparison.tolerance)), COARSE_CODE);
         }
         Judgement::pass(&format!("{feature} is kept"))
     }
@@ -128,6 +139,12 @@ impl<'a> ComparedProducts<'a> {
             entities.map(|(entity, [before, after])| format!("{entity} ({before} in, {after} out)")).collect();
         (!counts.is_empty()).then(|| format!("not compared: {}", shortened(&counts.join(", "), LINE_LIMIT)))
     }
+}
+
+fn hidden_by_the_output(cause: &str, detail: &str, code: &str) -> Judgement {
+    let mut judgement = Judgement::inconclusive(cause, detail);
+    judgement.symptoms.add(code, "");
+    judgement
 }
 
 fn depends_on_tolerance(feature: Feature) -> bool {
@@ -170,39 +187,21 @@ fn read_input(input: &Input) -> JudgingResult<(ProductModel, FileMarkers)> {
 fn read_output(answer: &Answer, of_input: FileMarkers) -> JudgingResult<ProductModel> {
     const NO_EXCHANGE_FILE: &str = "its output is no exchange file";
     let Some(output) = answer.output.as_ref().filter(|output| !output.trim_ascii().is_empty()) else {
-        return Err(Judgement::fail("wrote no output", ""));
+        return Err(wrote_no_output());
     };
     let document =
-        part21::read(output.clone()).map_err(|error| Judgement::fail(NO_EXCHANGE_FILE, &error.to_string()))?;
+        part21::read(output.clone()).map_err(|error| unreadable_output(NO_EXCHANGE_FILE, &error.to_string()))?;
     let markers = FileMarkers::of(&document);
     if of_input.start && !markers.start {
-        return Err(Judgement::fail(NO_EXCHANGE_FILE, "it does not begin with ISO-10303-21"));
+        return Err(unreadable_output(NO_EXCHANGE_FILE, "it does not begin with ISO-10303-21"));
     }
     if document.is_truncated() || (of_input.end && !markers.end) {
-        return Err(Judgement::fail("its output is cut short", ""));
+        return Err(Judgement::fail("its output is cut short", "").with_symptom(Harm::LostData, "cut-short"));
     }
     let model = read_product(&document, "output", &answer.referenced_files).map_err(harness_fault)?;
     if !model.has(Feature::Structure) {
         let fault = model.unreadable.get(&Feature::Structure).map_or("", String::as_str);
-        return Err(Judgement::fail("its output holds no product", fault));
+        return Err(Judgement::fail("its output holds no product", fault).with_symptom(Harm::LostData, "no-product"));
     }
     Ok(model)
-}
-
-/// `groups` holds the differences that are alike, the worst first. `None` if there are none.
-fn failure(feature: Feature, groups: &[Vec<&Difference>]) -> Option<Judgement> {
-    let (worst, count) = (groups.first()?[0], groups.iter().map(Vec::len).sum::<usize>());
-    let line = |difference: &Difference| shortened(&difference.to_string(), LINE_LIMIT).into_owned();
-    let more = if count > 1 { format!(", and {} more", count - 1) } else { String::new() };
-    let mut judgement = Judgement::fail(&format!("{feature} changed"), &format!("{}{more}", line(worst)))
-        .grouped_by(&message_pattern(&worst.kind()).replace("N.N", "N").replace("-N", "N"));
-    judgement.differences.extend(groups.iter().take(DIFFERENCES_SHOWN).map(|group| match group.len() {
-        1 => line(group[0]),
-        alike => format!("{} (and {} alike)", line(group[0]), alike - 1),
-    }));
-    let left_out: usize = groups.iter().skip(DIFFERENCES_SHOWN).map(Vec::len).sum();
-    if left_out > 0 {
-        judgement.differences.push(format!("and {left_out} more, which `stepconform compare` lists"));
-    }
-    Some(judgement)
 }

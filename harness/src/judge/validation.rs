@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use super::{Judge, Judgement, ReadingTaken};
+use super::{Harm, InputPlace, Judge, Judgement, ReadingTaken, Verdict};
 use crate::adapter::{Answer, Outcome};
 use crate::suite::{Case, Reading};
+use crate::text::shortened;
 use crate::validate::{Finding, FindingKind};
 
 impl Judge<'_> {
@@ -16,9 +17,26 @@ impl Judge<'_> {
                 readings if readings.is_empty() => self.judge_unlisted_refusal(case, answer),
                 readings => pass_by_other_reading("rejected", readings),
             },
-            (false, true) => self.judge_wrong_acceptance(case),
-            (false, false) => self.judge_rejection(case, answer),
+            (false, true) => self.with_faults_of_input(case, self.judge_wrong_acceptance(case)),
+            (false, false) => self.with_faults_of_input(case, self.judge_rejection(case, answer)),
         }
+    }
+
+    /// Adds to a failure what is wrong with the input, and where.
+    fn with_faults_of_input(&self, case: &Case, mut judgement: Judgement) -> Judgement {
+        if judgement.verdict != Verdict::Fail {
+            return judgement;
+        }
+        let findings = self.findings(case);
+        judgement.expected = format!("A rejection, because the file breaks {}.", case.violates.join(", "));
+        judgement.expected.extend(findings.first().map(|finding| format!("\n{}", shortened(&finding.message, 400))));
+        let place = |finding: &Finding| {
+            let text = finding.source.clone().unwrap_or_default();
+            Some(InputPlace { line: finding.line?, instance: finding.instance, text })
+        };
+        judgement.places = findings.iter().filter_map(place).collect();
+        judgement.places.dedup();
+        judgement.concerning(findings.iter().filter_map(|finding| finding.instance))
     }
 
     fn judge_wrong_acceptance(&self, case: &Case) -> Judgement {
@@ -27,8 +45,8 @@ impl Judge<'_> {
             return pass_by_other_reading("accepted", readings_that_dispute(case, &case.violates));
         }
         let names = undisputed.join(", ");
-        let instances = self.findings(case).into_iter().filter_map(|finding| finding.instance);
-        Judgement::fail("accepted a nonconforming file", &names).grouped_by(&names).concerning(instances)
+        let failure = Judgement::fail("accepted a nonconforming file", &names).grouped_by(&names);
+        failure.with_symptom(Harm::WrongAcceptance, "accepted")
     }
 
     fn judge_rejection(&self, case: &Case, answer: &Answer) -> Judgement {
@@ -37,15 +55,17 @@ impl Judge<'_> {
         let is_right = |name: &str| case.violates.iter().any(|it| it == name) || is_disputed(case, name);
         let wrong: Vec<&str> = named.iter().copied().filter(|name| !is_right(name)).collect();
         if !wrong.is_empty() && !self.allows_further_names(case, &named) {
-            let wrong = wrong.join(", ");
-            let detail = format!("{wrong}, where the file breaks {expected}");
-            return Judgement::fail("named the wrong constraint", &detail).grouped_by(&wrong);
+            let names = wrong.join(", ");
+            let detail = format!("{names}, where the file breaks {expected}");
+            let failure = Judgement::fail("named the wrong constraint", &detail).grouped_by(&names);
+            return failure.with_symptoms(Harm::WrongConstraint, "named", wrong);
         }
         let missing: Vec<&str> =
             undisputed_violations(case).filter(|name| is_constraint(name) && !named.contains(name)).collect();
         if self.claims.names_every_constraint && !missing.is_empty() {
-            let missing = missing.join(", ");
-            return Judgement::fail("did not name a broken constraint", &missing).grouped_by(&missing);
+            let names = missing.join(", ");
+            let failure = Judgement::fail("did not name a broken constraint", &names).grouped_by(&names);
+            return failure.with_symptoms(Harm::WrongConstraint, "not-named", missing);
         }
         let unexpected = named.iter().filter(|name| !case.violates.iter().any(|it| it == *name));
         let other: Vec<String> = unexpected.map(|name| (*name).to_owned()).collect();

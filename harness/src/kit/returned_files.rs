@@ -62,7 +62,7 @@ impl ReturnedFiles {
             return not_run(format!("{} and {} differ; remove one of them", first.place, other.place));
         }
         match bytes {
-            Ok(text) if first.is_note => Answer::rejected(String::from_utf8_lossy(&text)),
+            Ok(text) if first.is_note => Answer::rejected(String::from_utf8_lossy(&text)).with_plain_text(),
             Ok(output) => Answer::written(output),
             Err(error) => not_run(format!("cannot read {}: {error}", first.place)),
         }

@@ -9,13 +9,15 @@ use walkdir::WalkDir;
 use super::{badge, html, junit, markdown};
 use crate::checksum::sha256;
 use crate::files::StagedFolder;
-use crate::run::{FileContents, RESULTS_FORMAT, RunError, RunResults, RunWithFiles, StoredFile, read_versioned_json};
+use crate::run::{
+    FileContents, RESULTS_FORMAT, RunError, RunResults, RunWithFiles, SOURCE_FILES, StoredFile, read_versioned_json,
+};
 
 pub(super) const RESULTS: &str = "results.json";
 /// The file of checksums, in the format that `sha256sum --check` reads.
 pub(super) const CHECKSUMS: &str = "SHA256SUMS";
 const REPORTS: [&str; 4] = ["report.html", "junit.xml", "summary.md", "badge.svg"];
-const EVIDENCE_FOLDERS: [&str; 2] = ["inputs", "outputs"];
+const EVIDENCE_FOLDERS: [&str; 3] = ["inputs", "outputs", SOURCE_FILES];
 
 /// A place that results may be written to.
 pub(crate) struct ResultFolder<'a>(&'a Path);
@@ -92,6 +94,7 @@ pub(super) fn stored_files(results: &RunResults) -> impl Iterator<Item = &Stored
         let referenced = case.referenced_inputs.values().chain(case.referenced_outputs.values());
         case.input.iter().chain(&case.output).chain(referenced)
     });
+    let files = files.chain(&results.suite.source_files);
     files.map(|file| ((&file.path, &file.sha256), file)).collect::<BTreeMap<_, _>>().into_values()
 }
 
@@ -122,7 +125,8 @@ fn earlier_entries(folder: &Path) -> Vec<OsString> {
     let stored: std::collections::BTreeSet<_> = stored_files(&results).map(|file| folder.join(&file.path)).collect();
     let is_ours = |name: &&str| {
         let mut entries = WalkDir::new(folder.join(name)).min_depth(1).into_iter().flatten();
-        entries.all(|entry| stored.contains(entry.path()))
+        entries
+            .all(|entry| stored.range(entry.path().to_owned()..).next().is_some_and(|it| it.starts_with(entry.path())))
     };
     [RESULTS, CHECKSUMS]
         .into_iter()

@@ -18,7 +18,15 @@ pub(super) fn render(results: &RunResults) -> Result<String, RunError> {
         }
         report.add_test_suite(suite);
     }
-    report.to_string().map_err(RunError::new)
+    junit_xml(&report)
+}
+
+/// The report in the form that the schema of Jenkins' xUnit plugin allows. Its test cases must have no properties.
+pub(crate) fn junit_xml(report: &Report) -> Result<String, RunError> {
+    // The crate always counts the skipped tests on the root element, where the schema forbids that. A quotation mark
+    // in the report's name is escaped, so the first match is that attribute.
+    let xml = report.to_string().map_err(RunError::new)?;
+    Ok(xml.replacen(&format!(" skipped=\"{}\"", report.skipped), "", 1))
 }
 
 fn test_case(case: &CaseResult) -> TestCase {
@@ -37,8 +45,5 @@ fn test_case(case: &CaseResult) -> TestCase {
     let mut test = TestCase::new(&*printable(&case.key().to_string()), status);
     let feature = case.feature.map(|feature| format!(".{feature}")).unwrap_or_default();
     test.set_classname(&*printable(&format!("{}.{}{feature}", case.module, case.capability)));
-    if case.origin == Origin::Derived {
-        test.add_property(("origin", "derived"));
-    }
     test
 }

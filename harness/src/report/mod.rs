@@ -5,6 +5,7 @@ mod campaign;
 mod changes;
 mod comparison;
 mod coverage;
+mod description;
 mod features;
 mod folder;
 mod html;
@@ -19,10 +20,12 @@ mod verify;
 pub(crate) use campaign::{CampaignFolder, describe_failure};
 pub(crate) use changes::{VerdictChange, VerdictChangeKind, changes};
 pub(crate) use comparison::{ComparisonSection, comparison_page};
+pub(crate) use description::describe;
 pub(crate) use features::feature_rows;
 pub(crate) use folder::{ResultFolder, is_result_folder, read_results, read_run};
+pub(crate) use junit::junit_xml;
 pub(crate) use markdown::comparison_table;
-pub(crate) use overview::{Overview, by_cause, describe, omission_notes};
+pub(crate) use overview::{Overview, by_cause, omission_notes};
 pub(crate) use verify::verify;
 
 /// The JSON Schema of `results.json`. It is made in a test, which keeps `schemars` out of the public types.

@@ -1,7 +1,6 @@
 //! Summaries of the results that several reports share.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::Write;
 
 use serde::Serialize;
 
@@ -10,7 +9,6 @@ use crate::judge::Verdict;
 use crate::product::Feature;
 use crate::run::{CaseResult, RunResults, Summary};
 use crate::suite::Origin;
-use crate::text::{printable, printable_lines};
 
 /// The verdict for each module and capability.
 #[derive(Serialize)]
@@ -57,33 +55,6 @@ pub(crate) fn by_cause(results: &RunResults, verdict: Verdict) -> Vec<(&str, Vec
     let mut groups: Vec<_> = groups.into_iter().collect();
     groups.sort_by_key(|(_, cases)| std::cmp::Reverse(cases.len()));
     groups
-}
-
-/// All that is known of a case that did not pass, as plain text.
-pub(crate) fn describe(case: &CaseResult) -> String {
-    let mut text = format!("{}\n", printable(&case.judgement.reason));
-    if case.origin != Origin::User {
-        let _ = writeln!(text, "purpose (clause {}): {}", printable(&case.clause), printable(&case.purpose));
-    }
-    // A single difference is the reason itself.
-    let differences = &case.judgement.differences;
-    let differences = if differences.len() > 1 { differences.join("\n") } else { String::new() };
-    // What a translator printed helps with a crash or a refusal, and not with a change to the product.
-    let log =
-        if case.judgement.differences.is_empty() { case.answer.as_ref().map_or("", |answer| &answer.log) } else { "" };
-    let diff = case.judgement.diff.as_str();
-    for (heading, lines) in
-        [("difference (- expected, + written)", diff), ("differences", &differences), ("it printed", log)]
-    {
-        if !lines.is_empty() {
-            let _ = writeln!(text, "{heading}:");
-            text.extend(printable_lines(lines).lines().flat_map(|line| ["  | ", line, "\n"]));
-        }
-    }
-    for remark in &case.judgement.remarks {
-        let _ = writeln!(text, "remark: {}", printable(remark));
-    }
-    text
 }
 
 /// What the claims leave out of the modules and capabilities that they name.

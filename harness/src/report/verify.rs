@@ -7,7 +7,7 @@ use super::folder::{CHECKSUMS, RESULTS, read_checked, read_results, render_repor
 use crate::adapter::{Answer, Outcome};
 use crate::run::{
     CaseResult, PlannedTest, RunError, RunErrorKind, RunResults, RunWithFiles, StoredFile, Summary, TestKey, TestPlan,
-    TestSelection,
+    TestSelection, find_sources,
 };
 use crate::suite::{Sources, Suite, UsersFile};
 
@@ -43,7 +43,7 @@ pub(crate) fn verify(folder: &Path, overrides: Sources) -> Result<Verification, 
         verification.check_reports(folder, &run)?;
         return Ok(verification);
     }
-    match Suite::load(record.sources.overridden_by(overrides)) {
+    match Suite::load(find_sources(&record.sources, folder).overridden_by(overrides)) {
         Ok(suite) if suite.hash() != record.hash => {
             let reason = "the cases at hand are not those of the run; name its sources with --module and --schema";
             verification.not_judged = Some(reason.into());
@@ -173,6 +173,11 @@ fn difference(stored: &CaseResult, again: &CaseResult) -> Option<String> {
         let (stored, again, reason) = (stored.verdict(), again.verdict(), &again.judgement.reason);
         return Some(format!("is stored as \"{stored}\", but is judged \"{again}\": {reason}"));
     }
-    let again = CaseResult { known_failure: stored.known_failure, repeat: stored.repeat.clone(), ..again.clone() };
+    let again = CaseResult {
+        known_failure: stored.known_failure,
+        regression: stored.regression.clone(),
+        repeat: stored.repeat.clone(),
+        ..again.clone()
+    };
     (*stored != again).then(|| "is stored with another input, reason or description than the suite gives".into())
 }

@@ -1,11 +1,12 @@
 //! Joins the results of the shards of one run.
 
-use super::{RunError, RunResults, RunWithFiles, Shard, Summary, TestSelection};
+use super::{BUILD, RunError, RunResults, RunWithFiles, Shard, Summary, TestSelection};
 
 /// Each shard comes with a name, which is used in error messages.
 pub(crate) fn merge(mut shards: Vec<(String, RunWithFiles)>) -> Result<RunWithFiles, RunError> {
     shards.sort_by_key(|(_, run)| shard_of(&run.results).index);
     check(&shards)?;
+    let is_of_this_build = shards.iter().all(|(_, run)| run.results.suite.build == BUILD);
     let mut runs = shards.into_iter().map(|(_, run)| run);
     let mut whole = runs.next().ok_or_else(|| RunError::new("there is nothing to merge"))?;
     let results = &mut whole.results;
@@ -24,6 +25,10 @@ pub(crate) fn merge(mut shards: Vec<(String, RunWithFiles)>) -> Result<RunWithFi
     results.stale_known_failures.dedup();
     results.summary = Summary::of(&results.cases);
     results.suite.selection.shard = None;
+    // This build will write the reports, so no one build could then repeat both them and the reasons.
+    if !is_of_this_build {
+        results.suite.build.clear();
+    }
     Ok(whole)
 }
 

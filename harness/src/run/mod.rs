@@ -13,6 +13,7 @@ mod plan;
 mod planned_test;
 mod results;
 mod selection;
+mod source_files;
 mod spool;
 mod suite_record;
 mod versioned_json;
@@ -25,9 +26,10 @@ pub(crate) use plan::{TestPlan, check_claims};
 pub(crate) use planned_test::PlannedTest;
 pub use results::Summary;
 pub(crate) use results::{
-    AdapterKind, CaseResult, ImplementationRecord, ModuleRecord, PurposeRecord, RESULTS_FORMAT, RunResults,
+    AdapterKind, BUILD, CaseResult, ImplementationRecord, ModuleRecord, PurposeRecord, RESULTS_FORMAT, RunResults,
     RunWithFiles, StoredFile, TestKey,
 };
 pub(crate) use selection::{Shard, TestSelection};
+pub(crate) use source_files::{SOURCE_FILES, find_sources};
 pub(crate) use spool::{FileContents, Spool};
 pub(crate) use versioned_json::read_versioned_json;

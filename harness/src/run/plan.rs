@@ -1,7 +1,7 @@
 //! The execution of a run's tests.
 
 use std::collections::BTreeSet;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use rayon::prelude::*;
@@ -10,13 +10,14 @@ use super::applicability::optional_form_remark;
 use super::evidence::{EvidenceFiles, file_name};
 use super::omissions::check_omissions;
 use super::planned_test::plan_tests;
+use super::source_files::StoredSources;
 use super::suite_record::suite_record;
 use super::{
     CaseResult, ImplementationRecord, PlannedTest, RESULTS_FORMAT, RunError, RunResults, RunWithFiles, Spool, Summary,
     TestSelection,
 };
 use crate::adapter::{Answer, Capability, Claims, Input, Outcome, interrupt};
-use crate::judge::{Judge, Judgement, Verdict, judge_import_export};
+use crate::judge::{Judge, Judgement, Verdict, explain, judge_import_export};
 use crate::product::Feature;
 use crate::suite::{ProductInput, Suite};
 
@@ -28,6 +29,7 @@ pub(crate) struct TestPlan<'a> {
     tests: Vec<PlannedTest<'a>>,
     started: SystemTime,
     evidence: EvidenceFiles,
+    result_folder: Option<PathBuf>,
 }
 
 impl<'a> TestPlan<'a> {
@@ -48,12 +50,16 @@ impl<'a> TestPlan<'a> {
     ) -> Result<Self, RunError> {
         let tests = plan_tests(suite, &subject.claims, &selection)?;
         let evidence = EvidenceFiles::new(Some(Spool::new()));
-        Ok(Self { suite, subject, selection, tests, started: SystemTime::now(), evidence })
+        Ok(Self { suite, subject, selection, tests, started: SystemTime::now(), evidence, result_folder: None })
     }
 
     /// Says where the results will be written. If nowhere, each output is dropped once it has been judged.
     pub(crate) fn for_result_folder(self, folder: Option<&Path>) -> Self {
-        Self { evidence: EvidenceFiles::new(folder.map(Spool::near)), ..self }
+        Self {
+            evidence: EvidenceFiles::new(folder.map(Spool::near)),
+            result_folder: folder.map(Path::to_owned),
+            ..self
+        }
     }
 
     /// The tests in groups that share one answer: those of one case under one capability.
@@ -153,6 +159,7 @@ impl<'a> TestPlan<'a> {
                 judgement.remarks.extend(optional_form_remark(self.suite, case));
             }
         }
+        explain(case, capability, &input.bytes, answer, tests.iter().map(|test| test.feature).zip(&mut judgements));
         judgements
     }
 
@@ -167,10 +174,11 @@ impl<'a> TestPlan<'a> {
 
     /// Collects the results. `cases` holds what [`Self::run_group`] gave for each group, in their order.
     pub(crate) fn finish(&self, cases: Vec<CaseResult>) -> RunWithFiles {
+        let sources = StoredSources::of(&self.suite.sources, self.result_folder.as_deref(), &self.evidence);
         let results = RunResults {
             format: RESULTS_FORMAT,
             implementation: self.subject.clone(),
-            suite: suite_record(self.suite, &self.selection, &cases),
+            suite: suite_record(self.suite, sources, &self.selection, &cases),
             started: chrono::DateTime::<chrono::Utc>::from(self.started)
                 .to_rfc3339_opts(chrono::SecondsFormat::Secs, true),
             summary: Summary::of(&cases),

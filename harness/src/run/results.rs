@@ -7,17 +7,38 @@ use serde::{Deserialize, Serialize};
 
 use super::{FileContents, TestSelection};
 use crate::adapter::{Answer, Capability, Claims, Outcome};
-use crate::judge::{Judgement, Verdict, is_hidden_by_the_output};
-use crate::product::Feature;
-use crate::suite::{Level, Origin, Sources};
+use crate::compare::Comparison;
+use crate::judge::{Judgement, Verdict, compare_files, is_hidden_by_the_output};
+use crate::product::{Feature, ProductModel};
+use crate::suite::{Level, Origin, ReferencedFiles, Sources};
 
 pub(crate) const RESULTS_FORMAT: u32 = 1;
+/// The value of `suite.build` in the results of this build.
+pub(crate) const BUILD: &str = env!("STEPCONFORM_BUILD");
 
 /// The results of a run, with the files that the implementation read and wrote.
 pub(crate) struct RunWithFiles {
     pub(crate) results: RunResults,
     /// Every input and output, by its path in the result folder. A run with no result folder keeps no output.
     pub(crate) files: BTreeMap<String, FileContents>,
+}
+
+impl RunWithFiles {
+    /// The products of a test's input and output, compared again. `None` unless both are stored and can be read.
+    pub(crate) fn compared_products(&self, case: &CaseResult) -> Option<(Comparison, [ProductModel; 2])> {
+        let input = self.read_with_referenced(case.input.as_ref()?, &case.referenced_inputs)?;
+        compare_files([input, self.read_with_referenced(case.output.as_ref()?, &case.referenced_outputs)?])
+    }
+
+    pub(crate) fn read_with_referenced(
+        &self,
+        file: &StoredFile,
+        referenced: &BTreeMap<String, StoredFile>,
+    ) -> Option<(Vec<u8>, ReferencedFiles)> {
+        let read = |file: &StoredFile| Some(self.files.get(&file.path)?.read().ok()?.into_owned());
+        let referenced = referenced.iter().filter_map(|(name, file)| Some((name.clone(), read(file)?)));
+        Some((read(file)?, referenced.collect()))
+    }
 }
 
 /// The results of a stepconform run. Later releases may add fields without raising `format`.
@@ -90,9 +111,16 @@ pub(crate) enum AdapterKind {
 pub(crate) struct SuiteRecord {
     /// The release of stepconform.
     pub(crate) version: String,
+    /// A hash of that release's source code. Only the same build words its reasons and reports in the same way.
+    #[serde(default)]
+    pub(crate) build: String,
     /// SHA-256 over every case of the modules, selected or not, with what is expected of it.
     pub(crate) hash: String,
+    /// Its paths are relative to the result folder.
     pub(crate) sources: Sources,
+    /// The copies of the user's modules and schemas that lay far from the result folder.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) source_files: Vec<StoredFile>,
     pub(crate) selection: TestSelection,
     pub(crate) modules: Vec<ModuleRecord>,
 }
@@ -143,6 +171,9 @@ pub(crate) struct CaseResult {
     /// The part number of the module, or `files` for a file of the user's.
     pub(crate) module: String,
     pub(crate) clause: String,
+    /// The clause together with its standard.
+    #[serde(default)]
+    pub(crate) citation: String,
     pub(crate) capability: Capability,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) feature: Option<Feature>,
@@ -154,7 +185,10 @@ pub(crate) struct CaseResult {
     /// The list of known failures names this test, and the test failed or the answer itself made it inconclusive.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) known_failure: bool,
-    /// The command that repeats a case that did not pass.
+    /// The list of known failures names this test, but with another failure. This says how the two differ.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) regression: Option<String>,
+    /// The command that repeats a case that did not pass, in the folder in which the run was started.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) repeat: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -1,12 +1,18 @@
 //! What `results.json` says of the suite: its modules, and the verdict on each test purpose.
 
 use super::results::{ReadingRecord, SuiteRecord};
-use super::{CaseResult, ModuleRecord, PurposeRecord, TestSelection};
+use super::source_files::StoredSources;
+use super::{BUILD, CaseResult, ModuleRecord, PurposeRecord, TestSelection};
 use crate::judge::Verdict;
 use crate::suite::{Level, Module, PurposeCases, PurposeCoverage, Suite, USERS_FILES};
 
 /// `results` must be ordered by id.
-pub(super) fn suite_record(suite: &Suite, selection: &TestSelection, results: &[CaseResult]) -> SuiteRecord {
+pub(super) fn suite_record(
+    suite: &Suite,
+    stored: StoredSources,
+    selection: &TestSelection,
+    results: &[CaseResult],
+) -> SuiteRecord {
     let mut modules: Vec<_> = suite.modules.iter().map(|module| module_record(suite, module, results)).collect();
     modules.sort_by(|left, right| left.part.cmp(&right.part));
     if suite.sources.has_users_files() {
@@ -16,8 +22,10 @@ pub(super) fn suite_record(suite: &Suite, selection: &TestSelection, results: &[
     }
     SuiteRecord {
         version: env!("CARGO_PKG_VERSION").to_owned(),
+        build: BUILD.to_owned(),
         hash: suite.hash(),
-        sources: suite.sources.made_absolute(),
+        sources: stored.sources,
+        source_files: stored.files,
         selection: selection.clone(),
         modules,
     }

@@ -6,6 +6,7 @@
 mod arm_reading;
 mod case;
 mod case_file;
+mod citation;
 mod compose;
 mod context;
 mod coverage;
@@ -39,7 +40,9 @@ pub(crate) use host::Hosts;
 pub(crate) use loaded::Suite;
 pub(crate) use lookup::part_by_place;
 pub(crate) use module::Module;
-pub(crate) use product_files::{ReferencedFiles, find_referenced_files, read_product, write_referenced_files};
+pub(crate) use product_files::{
+    ReferencedFiles, find_referenced_files, path_below, read_product, write_referenced_files,
+};
 pub(crate) use product_input::{ProductInput, USERS_FILES, UsersFile};
 pub(crate) use purpose::{Purpose, Requirement, mapping_purposes, schema_purposes};
 pub(crate) use sources::{ProductSources, Sources};

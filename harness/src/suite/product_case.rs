@@ -10,7 +10,7 @@ use super::{Case, Level, Module, Origin, SuiteError};
 use crate::product::{self, ApplicationProtocol, PartDesign, ProductDesign, UsageDesign};
 
 /// What a case gives as its clause if no standard demands it.
-const COMMON_PRACTICE: &str = "common practice";
+pub(super) const COMMON_PRACTICE: &str = "common practice";
 
 /// A product, written as a file of one application protocol.
 #[derive(Clone, Debug)]

@@ -66,7 +66,7 @@ pub(crate) fn find_referenced_files(path: &Path, bytes: Vec<u8>) -> BTreeMap<Str
 }
 
 /// The part of `path` below `folder`, with `/` between its steps on every system.
-pub(super) fn path_below(folder: &Path, path: &Path) -> String {
+pub(crate) fn path_below(folder: &Path, path: &Path) -> String {
     let steps: Vec<_> = path.strip_prefix(folder).unwrap_or(path).iter().map(|step| step.to_string_lossy()).collect();
     steps.join("/")
 }

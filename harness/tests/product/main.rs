@@ -15,6 +15,7 @@ mod generate;
 mod guides;
 mod hosts;
 mod import_export;
+mod junit;
 mod kit;
 mod layers;
 mod library;

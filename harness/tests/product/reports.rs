@@ -163,7 +163,8 @@ fn what_an_implementation_prints_stays_text() {
     }
     assert!([&html, &xml, &markdown].iter().all(|text| !text.contains("<script>alert") && !text.contains("]]>")));
     assert!(!markdown.contains("[x](y)") && !folder.read("out/badge.svg").contains("alert"));
-    assert_eq!(folder.json("out/results.json")["cases"][0]["answer"]["log"], hostile);
+    let log = folder.json("out/results.json")["cases"][0]["answer"]["log"].to_string();
+    assert!(log.contains("</pre><script>alert(1)</script>]]> [x](y) |") && !log.contains("[2J"), "{log}");
 }
 
 #[test]

@@ -70,7 +70,7 @@ fn a_failure_shows_what_was_lost_and_the_command_that_repeats_it() {
     let stdout = run_lossy(&folder, &[]).expect_status(1).stdout;
     assert!(stdout.contains("'first'") && stdout.contains("'lost'"), "{stdout}");
     let command = stdout.lines().find_map(|line| line.trim().strip_prefix("repeat: ")).unwrap();
-    let again = folder.run_in_shell(command);
+    let again = folder.run_in_shell(&format!("\"{BINARY}\" {}", command.strip_prefix("stepconform ").unwrap()));
     assert!(again.expect_status(1).stdout.contains("0 passed, 1 failed"));
 }
 

@@ -17,7 +17,7 @@ mod tests;
 use std::path::{Path, PathBuf};
 
 pub use result::{Comparison, Difference, FeatureStatus, InstanceNames};
-pub use result::{Movement, group_alike};
+pub use result::{Effect, Movement, group_alike};
 pub use summary::Content;
 
 use crate::bundled::Schemas;

@@ -72,12 +72,26 @@ pub struct Difference {
     #[serde(skip)]
     #[doc(hidden)]
     pub subjects: Sides<Option<Subject>>,
-    /// Within a feature, a higher harm comes first.
     #[serde(skip)]
-    pub(crate) harm: f64,
+    #[doc(hidden)]
+    pub effect: Effect,
+    /// Within a feature, a higher harm comes first. For a placement it is the distance in millimetres.
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub harm: f64,
     #[serde(skip)]
     #[doc(hidden)]
     pub movement: Option<Box<Movement>>,
+}
+
+/// What happened to the thing that differs, whatever the words of the message.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    Lost,
+    Added,
+    /// It lies elsewhere, in space or in the tree.
+    Moved,
+    Changed,
 }
 
 /// The numbers after `#` of some instances in each file.
@@ -138,7 +152,12 @@ impl Difference {
     /// A difference of the file as a whole.
     pub(super) fn new(feature: Feature, message: String) -> Self {
         let (path, instances, subjects) = Default::default();
-        Self { feature, path, message, instances, subjects, harm: 0.0, movement: None }
+        Self { feature, path, message, instances, subjects, effect: Effect::Changed, harm: 0.0, movement: None }
+    }
+
+    /// Marks the thing as lost if the second file has nothing in its place.
+    pub(super) fn lost_if(self, is_lost: bool) -> Self {
+        if is_lost { Self { effect: Effect::Lost, ..self } } else { self }
     }
 
     /// The message with an ellipsis for each name, so that it says what happened and not to which part.

@@ -32,5 +32,5 @@ pub(crate) use model::{
 };
 pub use read::{ProductSource, read};
 pub(crate) use solid::{Face, Solid, SolidForm, Surface, VertexKind};
-pub use tree::{draw_tree, tree_rows};
+pub use tree::{draw_tree, subject_line, subject_names, tree_rows};
 pub use write::write;

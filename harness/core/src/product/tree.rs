@@ -5,7 +5,7 @@ use std::fmt::Write;
 use glam::DVec3;
 
 use super::{
-    PartId, Placement, ProductModel, Transform, Usage, UsageId, UsageKind, angle_between, decimal, is_mirrored,
+    PartId, Placement, ProductModel, Subject, Transform, Usage, UsageId, UsageKind, angle_between, decimal, is_mirrored,
 };
 use crate::text::{printable, shortened};
 
@@ -65,6 +65,27 @@ impl TreeRow {
     pub fn text(&self, model: &ProductModel) -> String {
         line(model, self.part, self.usage.map(|usage| &model.usages[usage]))
             + if self.is_repeat { "  (as above)" } else { "" }
+    }
+}
+
+/// The line that a part or a usage has in the tree.
+pub fn subject_line(model: &ProductModel, subject: Subject) -> Option<String> {
+    part_and_usage(model, subject).map(|(part, usage)| line(model, part, usage))
+}
+
+/// The file's own names for a part or a usage. They stay the same when its instances are renumbered.
+pub fn subject_names(model: &ProductModel, subject: Subject) -> Vec<&str> {
+    let Some((part, usage)) = part_and_usage(model, subject) else { return Vec::new() };
+    let labels = &model.parts[part].labels;
+    let of_usage = usage.into_iter().flat_map(|usage| [&usage.name, &usage.designator]);
+    [&labels.number, &labels.name].into_iter().chain(of_usage).map(|name| &name[..]).collect()
+}
+
+fn part_and_usage(model: &ProductModel, subject: Subject) -> Option<(PartId, Option<&Usage>)> {
+    match subject {
+        Subject::Part(part) => Some((part, None)),
+        Subject::Usage(usage) => Some((model.usages[usage].child, Some(&model.usages[usage]))),
+        Subject::File | Subject::Statement(_) => None,
     }
 }
 

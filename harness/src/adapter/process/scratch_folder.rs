@@ -112,7 +112,13 @@ impl ScratchFolder {
             answer.log.clear();
         }
         for text in [&mut answer.message, &mut answer.log].into_iter().chain(&mut answer.remarks) {
-            *text = text.replace(&folder, "");
+            *text = text.replace(&folder, "").replace(&folder[..folder.len() - 1], ".");
+        }
+        // Many programs write the path of the file into its header. A reference to another file must keep its path.
+        if let Some(output) = &mut answer.output
+            && answer.referenced_files.is_empty()
+        {
+            *output = replace_bytes(output, folder.as_bytes(), b"scratch/");
         }
         answer
     }
@@ -125,6 +131,17 @@ impl ScratchFolder {
     fn log(&self) -> PathBuf {
         self.folder.path().join(LOG)
     }
+}
+
+fn replace_bytes(bytes: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
+    let (mut replaced, mut copied) = (Vec::with_capacity(bytes.len()), 0);
+    for at in memchr::memmem::find_iter(bytes, old) {
+        replaced.extend_from_slice(&bytes[copied..at]);
+        replaced.extend_from_slice(new);
+        copied = at + old.len();
+    }
+    replaced.extend_from_slice(&bytes[copied..]);
+    replaced
 }
 
 fn flooded(verb: &str, limit: u64) -> Answer {

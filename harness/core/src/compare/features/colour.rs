@@ -40,7 +40,8 @@ pub(super) fn judge(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
                 Some(true) => {}
                 Some(false) => {
                     reported.insert(before);
-                    log.difference(products.at_match(Feature::Colour, id, matched, message));
+                    let is_lost = !products.models[1].solids[after].has_colour();
+                    log.difference(products.at_match(Feature::Colour, id, matched, message).lost_if(is_lost));
                 }
                 None => log.doubt(Feature::Colour, || "a solid has too many coloured occurrences".to_owned()),
             }
@@ -51,11 +52,11 @@ pub(super) fn judge(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
         if !before.colours.is_empty() && after.is_empty() {
             log.compared(Feature::Colour);
             if !agree(&before.colours, &after.colours) {
-                log.difference(products.at_part(
-                    Feature::Colour,
-                    parts[0],
-                    describe("the colour", &before.colours, &after.colours),
-                ));
+                log.difference(
+                    products
+                        .at_part(Feature::Colour, parts[0], describe("the colour", &before.colours, &after.colours))
+                        .lost_if(after.colours.is_empty()),
+                );
             }
         }
     }
@@ -212,7 +213,7 @@ fn judge_occurrences(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
             let message = describe("the occurrence's colour", &occurrence.colours, own);
             let mut difference = products.at_usage(Feature::Colour, last, products.usages_after[last].first(), message);
             difference.instances.before.push(occurrence.instance);
-            log.difference(difference);
+            log.difference(difference.lost_if(own.is_empty()));
         }
     }
 }

@@ -3,8 +3,8 @@
 use rustc_hash::FxHashSet;
 
 use super::{PairedProducts, quoted};
-use crate::compare::Difference;
 use crate::compare::log::ComparisonLog;
+use crate::compare::{Difference, Effect};
 use crate::product::{Feature, PartLabels};
 
 pub(super) fn judge(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
@@ -36,7 +36,9 @@ fn judge_parts(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
                 } else {
                     format!("is now {}", new_files.join(", "))
                 };
-                log.difference(at_part(format!("the external file {} {outcome}", quoted(file))));
+                log.difference(
+                    at_part(format!("the external file {} {outcome}", quoted(file))).lost_if(new_files.is_empty()),
+                );
             }
         }
         if before.files.is_subset(&after.files) && !new_files.is_empty() {
@@ -96,7 +98,11 @@ fn compare_texts(
     match (old.is_empty(), new.is_empty()) {
         (true, true) => {}
         (true, false) => log.remark(at(format!("the empty {noun} was filled in"))),
-        (false, true) => log.difference(Difference { harm: 1.0, ..at(format!("the {noun} {} was lost", quoted(old))) }),
+        (false, true) => log.difference(Difference {
+            harm: 1.0,
+            effect: Effect::Lost,
+            ..at(format!("the {noun} {} was lost", quoted(old)))
+        }),
         (false, false) if old == new => log.compared(feature),
         (false, false) => log.difference(at(format!("the {noun} {} became {}", quoted(old), quoted(new)))),
     }

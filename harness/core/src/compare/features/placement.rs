@@ -9,7 +9,7 @@ use super::{PairedProducts, quoted};
 use crate::compare::log::ComparisonLog;
 use crate::compare::pairing::{MemberMatch, PairId, PartPair, relative_frame};
 use crate::compare::summary::Content;
-use crate::compare::{Difference, Movement};
+use crate::compare::{Difference, Effect, Movement};
 use crate::express::with_stack;
 use crate::product::{Feature, Placement, Transform, angle_between, decimal, is_mirrored};
 
@@ -250,6 +250,7 @@ impl PlacementWalk<'_, '_> {
             message = format!("{message}, in every use of {}", quoted(&products.models[0].parts[parts[0]].title()));
         }
         self.log.difference(Difference {
+            effect: Effect::Moved,
             harm: summary.bounds.displacement(&motion, &Transform::IDENTITY),
             movement: Some(Box::new(Movement { content: members[0].content, places: [*world, *world * motion] })),
             ..products.at_match(Feature::Placement, id, matched, message)

@@ -105,7 +105,7 @@ fn judge_quantities(products: &PairedProducts<'_>, comparer: &DescriptionCompare
             };
             log.compared(Feature::Quantity);
             if let Some(message) = message {
-                log.difference(at_usage(message));
+                log.difference(at_usage(message).lost_if(after.usages[pair.after].quantity.is_none()));
                 break;
             }
         }
@@ -231,7 +231,11 @@ fn report(
     };
     let instances =
         InstanceNames { before: vec![statement.instance], after: Vec::from_iter(new.map(|new| new.instance)) };
-    log.difference(Difference { instances, harm: if new.is_none() { 1.0 } else { 0.0 }, ..difference });
+    log.difference(Difference {
+        instances,
+        harm: if new.is_none() { 1.0 } else { 0.0 },
+        ..difference.lost_if(new.is_none())
+    });
 }
 
 fn describe(statement: &ProductStatement, model: &ProductModel) -> String {

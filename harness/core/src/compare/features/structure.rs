@@ -1,10 +1,10 @@
 //! `structure`: lost and added usages, levels and sharing. Lost and added solids are found here too, for `shape`.
 
 use super::{PairedProducts, quoted};
-use crate::compare::Difference;
 use crate::compare::log::ComparisonLog;
 use crate::compare::pairing::{MemberMatch, PairId, PartPair};
 use crate::compare::summary::Content;
+use crate::compare::{Difference, Effect};
 use crate::product::{Feature, PartId, Subject, UsageKind};
 
 /// Within the feature, what is lost comes first.
@@ -40,10 +40,8 @@ pub(super) fn judge(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
 pub(super) fn judge_sizes(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
     let [before, after] = products.models.map(|model| model.usages.len());
     if before != after {
-        log.difference(Difference::new(
-            Feature::Structure,
-            format!("there were {before} usages, and there are {after}"),
-        ));
+        let message = format!("there were {before} usages, and there are {after}");
+        log.difference(Difference::new(Feature::Structure, message).lost_if(after < before));
     }
 }
 
@@ -73,7 +71,11 @@ fn report_unpaired(products: &PairedProducts<'_>, id: PairId, pair: &PartPair, s
         }
         let report = |feature, message: String, harm| {
             let members = [0, 1].map(|own| (own == side).then_some(at));
-            Difference { harm, ..products.at_members(feature, id, members, message) }
+            Difference {
+                harm,
+                effect: [Effect::Lost, Effect::Added][side],
+                ..products.at_members(feature, id, members, message)
+            }
         };
         let harm = [LOST, ADDED][side];
         match member.content {
@@ -96,7 +98,8 @@ fn report_unpaired(products: &PairedProducts<'_>, id: PairId, pair: &PartPair, s
             // Such a part exists only for its relationship, under which its loss is reported.
             Content::Part(part) if products.is_only_related[side][part] => {}
             Content::Part(part) if holds_paired[at] => {
-                log.difference(report(Feature::Structure, describe_level(products, side, part), REARRANGED))
+                let difference = report(Feature::Structure, describe_level(products, side, part), REARRANGED);
+                log.difference(Difference { effect: Effect::Moved, ..difference })
             }
             Content::Part(part) => {
                 let difference =
@@ -155,7 +158,10 @@ fn judge_higher_usages(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
         // If a usage on its way was lost, that is reported already.
         if products.usages_after[id].is_empty() && products.chain_after(&usage.chain).is_some() {
             let message = "the higher usage that names this occurrence was lost".to_owned();
-            log.difference(products.at_usage(Feature::Structure, id, None, message));
+            log.difference(Difference {
+                effect: Effect::Lost,
+                ..products.at_usage(Feature::Structure, id, None, message)
+            });
         }
     }
     for (id, usage) in products.models[1].usages.iter().enumerate() {
@@ -163,7 +169,8 @@ fn judge_higher_usages(products: &PairedProducts<'_>, log: &mut ComparisonLog) {
             let steps = usage.chain.iter().map(|&step| products.paths.usage_name(1, step).to_owned());
             let path = std::iter::once(products.models[1].parts[usage.parent].title()).chain(steps).collect();
             let message = "a higher usage that names this occurrence was added".to_owned();
-            log.difference(products.at(Feature::Structure, path, [None, Some(Subject::Usage(id))], message));
+            let difference = products.at(Feature::Structure, path, [None, Some(Subject::Usage(id))], message);
+            log.difference(Difference { effect: Effect::Added, ..difference });
         }
     }
 }

@@ -9,11 +9,13 @@ pub struct InstanceDifference {
     pub cause: String,
     /// The expected instances concerned, the one at fault first.
     pub expected: Vec<u64>,
+    /// The attribute that differs, as in `product.name`, or else the entity of each of the `expected` instances.
+    pub subjects: Vec<String>,
     /// The actual instances concerned.
     pub(crate) actual: Vec<u64>,
     /// One sentence, which uses the expected names. Strings in it are escaped as in Part 21.
     pub message: String,
-    /// The instance before and after, in canonical form: lines that start with `-`, `+` or a space.
+    /// The instances before and after, in canonical form: lines that start with `-`, `+` or a space.
     pub diff: String,
 }
 
@@ -32,5 +34,9 @@ pub enum InstanceDifferenceKind {
     LostMember,
     /// Two attributes have each other's values.
     Swapped,
+    /// A string became the empty string.
+    EmptiedText,
+    /// A string became another string.
+    ChangedText,
     ChangedValue,
 }

@@ -24,8 +24,7 @@ mod tests;
 
 use rustc_hash::FxHashMap;
 
-pub(crate) use difference::InstanceDifference;
-pub use difference::InstanceDifferenceKind;
+pub use difference::{InstanceDifference, InstanceDifferenceKind};
 
 use super::Population;
 use crate::tolerance::Tolerance;

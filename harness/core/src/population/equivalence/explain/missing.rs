@@ -64,8 +64,11 @@ impl DifferenceFinder<'_> {
             count => predicate += &format!(", together with {count} instances that it refers to"),
         }
         let survivor = merged_into.and_then(|equal| self.pairing.of(equal));
+        let diffs: String = group[1..].iter().map(|&node| self.canonical.diff(node)).collect();
         let difference = self.report(group[0], kind, format!("{verb} {}", graph.entity_name(group[0])), &predicate);
         difference.expected.extend(group[1..].iter().map(|&node| graph[node].name));
+        difference.subjects.extend(group[1..].iter().map(|&node| graph.entity_name(node)));
+        difference.diff += &diffs;
         difference.actual.extend(survivor.map(|node| graph[node].name));
     }
 }

@@ -93,7 +93,8 @@ impl<'a> DifferenceFinder<'a> {
                     InstanceDifferenceKind::Swapped,
                     format!("swapped {path} and {second}"),
                     &predicate,
-                );
+                )
+                .subjects = vec![path.to_string()];
             } else if !self.follows_from_targets(&change) {
                 self.report_value(expected, &change);
             }
@@ -197,10 +198,17 @@ impl<'a> DifferenceFinder<'a> {
             }
             _ => {
                 let (old, new) = around_first_difference(&old, &new);
-                (InstanceDifferenceKind::ChangedValue, "changed", format!("has its {name} changed from {old} to {new}"))
+                let kind = match (before, after) {
+                    (Term::Atom(Atom::String(_)), Term::Atom(Atom::String(""))) => InstanceDifferenceKind::EmptiedText,
+                    (Term::Atom(Atom::String(_) | Atom::Unset), Term::Atom(Atom::String(_))) => {
+                        InstanceDifferenceKind::ChangedText
+                    }
+                    _ => InstanceDifferenceKind::ChangedValue,
+                };
+                (kind, "changed", format!("has its {name} changed from {old} to {new}"))
             }
         };
-        self.report(expected, kind, format!("{cause} {path}"), &predicate);
+        self.report(expected, kind, format!("{cause} {path}"), &predicate).subjects = vec![path.to_string()];
     }
 
     fn report(
@@ -215,6 +223,7 @@ impl<'a> DifferenceFinder<'a> {
             kind,
             cause,
             expected: vec![graph[expected].name],
+            subjects: vec![graph.entity_name(expected)],
             actual: self.pairing.of(expected).map(|actual| graph[actual].name).into_iter().collect(),
             message: format!("#{} ({}) {predicate}", graph[expected].name, graph.entity_name(expected)),
             diff: self.canonical.diff(expected),
