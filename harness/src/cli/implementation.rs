@@ -16,7 +16,7 @@ use crate::local_paths::without_local_paths;
 use crate::run::{AdapterKind, ImplementationRecord};
 use crate::suite::{Level, Suite};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Implementation (without --impl or --exec, the built-in one)")]
 pub(super) struct ImplementationArguments {
     /// A file with the implementation's claims and how to start it; `stepconform init` writes one

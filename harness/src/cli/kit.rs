@@ -149,9 +149,7 @@ fn grade(arguments: GradeArguments) -> CommandResult {
         output::warning(&format_args!("nor are {} more files", unmatched_files.len() - UNMATCHED_FILES_SHOWN));
     }
     run.results.add_repeat_commands(|_| repeat_command(&arguments));
-    if let Some(known_failures) = known_failures {
-        known_failures.apply(&suite, &mut run.results)?;
-    }
+    verdicts::apply_known_failures(known_failures, &suite, &mut run.results)?;
     verdicts::report_run(&run, folder)
 }
 

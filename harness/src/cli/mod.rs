@@ -15,6 +15,7 @@ mod lint;
 mod map;
 mod output;
 mod products;
+mod repeat;
 mod report;
 mod run;
 mod schemas;

@@ -7,13 +7,14 @@ use clap::{Args, Subcommand};
 
 use super::arguments::{OutputFormat, SourceArguments};
 use super::output::{self, BAD, DOUBTFUL, GOOD, Stdout};
+use super::repeat::{self, RepeatArguments};
 use super::{CommandResult, Status, verdicts};
 use crate::report::{self, ResultFolder, VerdictChange, VerdictChangeKind, read_results, read_run};
 use crate::run::merge;
 use crate::suite::Sources;
 use crate::text::printable;
 
-/// Verify, compare and merge result folders
+/// Verify, compare, repeat and merge result folders
 #[derive(Args)]
 #[command(after_help = "Examples:\n  stepconform report verify results\n  stepconform report diff last-week today")]
 pub(super) struct ReportArguments {
@@ -34,7 +35,7 @@ enum ReportCommand {
         #[command(flatten)]
         sources: SourceArguments,
     },
-    /// List what broke and what was mended; exit with 1 on a regression
+    /// List what broke, got worse or was mended; exit with 1 on a regression
     #[command(after_help = "Example:\n  stepconform report diff last-week today")]
     Diff {
         /// The earlier result folder
@@ -45,6 +46,7 @@ enum ReportCommand {
         #[arg(long, value_enum, default_value_t)]
         format: OutputFormat,
     },
+    Repeat(Box<RepeatArguments>),
     /// Join the shards of one run; exit as that run would
     #[command(after_help = "Example:\n  stepconform report merge shard-1 shard-2 --out results")]
     Merge {
@@ -71,6 +73,7 @@ pub(super) fn execute(arguments: ReportArguments) -> CommandResult {
     match arguments.command {
         ReportCommand::Verify { folder, sources } => verify(&folder, sources.to_sources()),
         ReportCommand::Diff { old, new, format } => diff(&old, &new, format),
+        ReportCommand::Repeat(arguments) => repeat::execute(&arguments),
         ReportCommand::Merge { shards, out } => {
             let shards = shards.iter().map(|folder| read_run(folder).map(|run| (folder.display().to_string(), run)));
             let whole = merge(shards.collect::<Result<_, _>>()?)?;
@@ -97,24 +100,25 @@ fn verify(folder: &Path, overrides: Sources) -> CommandResult {
     for discrepancy in &verification.discrepancies {
         writeln!(stdout, "{BAD}changed{BAD:#}: {}", printable(discrepancy))?;
     }
-    let status = match (&verification.not_judged, verification.discrepancies.is_empty()) {
-        (_, false) => Status::Found,
-        (Some(reason), true) => {
-            let reason = printable(reason);
-            writeln!(
-                stdout,
-                "{DOUBTFUL}inconclusive{DOUBTFUL:#}: the files match their hashes, but the verdicts were not judged again: {reason}"
-            )?;
-            Status::Inconclusive
-        }
-        (None, true) => {
-            let (files, verdicts) = (verification.files, verification.verdicts);
-            writeln!(
-                stdout,
-                "{GOOD}verified{GOOD:#}: {files} files match their hashes, and the stored answers earn the {verdicts} stored verdicts"
-            )?;
-            Status::Success
-        }
+    for unchecked in &verification.unchecked {
+        writeln!(stdout, "{DOUBTFUL}not checked{DOUBTFUL:#}: {}", printable(unchecked))?;
+    }
+    let (files, verdicts) = (verification.files, verification.verdicts);
+    let status = if !verification.discrepancies.is_empty() {
+        Status::Found
+    } else if verification.unchecked.is_empty() {
+        writeln!(
+            stdout,
+            "{GOOD}verified{GOOD:#}: {files} files match their hashes, and the stored answers earn the {verdicts} stored verdicts"
+        )?;
+        Status::Success
+    } else {
+        writeln!(
+            stdout,
+            "{DOUBTFUL}inconclusive{DOUBTFUL:#}: {files} files match their hashes, and the stored answers earn {verdicts} of the \
+             stored verdicts, but not all could be checked"
+        )?;
+        Status::Inconclusive
     };
     writeln!(stdout, "This cannot prove who ran the test, or that the named product gave the answers.")?;
     stdout.flush()?;
@@ -122,7 +126,13 @@ fn verify(folder: &Path, overrides: Sources) -> CommandResult {
 }
 
 fn diff(old: &Path, new: &Path, format: OutputFormat) -> CommandResult {
-    let (old, new) = (read_results(old)?, read_results(new)?);
+    let (old, new) = (report::read_with_symptoms(old)?, report::read_with_symptoms(new)?);
+    let unknown = old.cases.iter().chain(&new.cases).filter(|case| report::lacks_symptoms(case)).count();
+    if unknown > 0 {
+        output::warning(&format_args!(
+            "{unknown} failures of an earlier release could not be judged again, so a worse failure of those tests may go unseen"
+        ));
+    }
     if old.suite.hash != new.suite.hash {
         output::warning(&"the runs are of different suites, so a change may come from the cases");
     }
@@ -148,9 +158,14 @@ fn line(change: &VerdictChange) -> String {
     let (style, label) = match change.kind {
         VerdictChangeKind::Broke => (BAD, "broke"),
         VerdictChangeKind::NewlyFailing => (BAD, "newly failing"),
+        VerdictChangeKind::FailsWorse => (BAD, "fails worse"),
+        VerdictChangeKind::FailsDifferently => (BAD, "fails differently"),
+        VerdictChangeKind::FailsLess => (GOOD, "fails less"),
         VerdictChangeKind::Mended => (GOOD, "mended"),
         VerdictChangeKind::NewlyPassing => (GOOD, "newly passing"),
         VerdictChangeKind::NoLongerJudged => (DOUBTFUL, "no longer judged"),
     };
-    format!("{style}{label}{style:#} {}: {}", printable(&change.test.to_string()), printable(change.reason))
+    let (old, new) = (&change.old_symptoms, &change.new_symptoms);
+    let symptoms = if old.is_empty() || new.is_empty() { String::new() } else { format!(" (was `{old}`, is `{new}`)") };
+    format!("{style}{label}{style:#} {}", printable(&format!("{}: {}{symptoms}", change.test, change.reason)))
 }

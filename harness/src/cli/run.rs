@@ -70,9 +70,7 @@ pub(super) fn execute(mut arguments: RunArguments) -> CommandResult {
     let folder = arguments.out.as_deref().map(ResultFolder::reserve).transpose()?;
     let mut run = with_progress(&plan, &*resolved.start(&suite)?)?;
     run.results.add_repeat_commands(|case| repeat_command(&arguments, case));
-    if let Some(known_failures) = known_failures {
-        known_failures.apply(&suite, &mut run.results)?;
-    }
+    verdicts::apply_known_failures(known_failures, &suite, &mut run.results)?;
     verdicts::report_run(&run, folder)
 }
 

@@ -13,6 +13,7 @@ use crate::judge::Verdict;
 use crate::local_paths::without_local_paths;
 use crate::report::{Overview, ResultFolder, by_cause, describe, feature_rows, omission_notes};
 use crate::run::{CaseResult, KnownFailures, KnownFailuresMode, RunResults, RunWithFiles, Summary};
+use crate::suite::Suite;
 use crate::text::{printable, printable_lines, shortened};
 
 /// How many inconclusive tests of one cause are listed. A half-done kit has hundreds.
@@ -26,10 +27,10 @@ const REASONS_SHOWN: usize = 3;
 
 #[derive(Args)]
 pub(super) struct KnownFailureArguments {
-    /// Failures that do not fail the run, one id a line. One that passes or no longer exists does
+    /// Failures that do not fail the run, one id a line. One that gets worse, passes or no longer exists does
     #[arg(long = "known-failures", value_name = "FILE")]
     list_file: Option<PathBuf>,
-    /// Create or update that file, so that it lists what fails now
+    /// Create or update that file, so that it lists what fails now, and how
     #[arg(long, requires = "list_file")]
     write_known_failures: bool,
 }
@@ -40,6 +41,17 @@ impl KnownFailureArguments {
         let open = |path| KnownFailures::open(path, mode);
         Ok(self.list_file.as_deref().map(open).transpose()?)
     }
+}
+
+pub(super) fn apply_known_failures(
+    list: Option<KnownFailures>,
+    suite: &Suite,
+    results: &mut RunResults,
+) -> CommandResult<()> {
+    if let Some(list) = list {
+        list.apply(suite, results)?.iter().for_each(|note| output::warning(note));
+    }
+    Ok(())
 }
 
 /// The command that repeats a test when it is given in the folder in which the run was started.
@@ -54,6 +66,9 @@ pub(super) fn report_run(run: &RunWithFiles, folder: Option<ResultFolder>) -> Co
     print_failures(&mut stdout, results)?;
     print_table(&mut stdout, results)?;
     stdout.flush()?;
+    for (case, regression) in results.cases.iter().filter_map(|case| Some((case, case.regression.as_ref()?))) {
+        output::error(&format_args!("{} {regression}", case.key()));
+    }
     for stale in &results.stale_known_failures {
         output::error(&format_args!("{stale}; remove it, or add --write-known-failures"));
     }
@@ -68,7 +83,8 @@ fn status(results: &RunResults) -> Status {
     let has_new = |verdict| results.cases.iter().any(|case| case.verdict() == verdict && !case.known_failure);
     // One shard of many may be empty by chance.
     let nothing_applies = results.summary.applicable() == 0 && results.suite.selection.shard.is_none();
-    if has_new(Verdict::Fail) || !results.stale_known_failures.is_empty() {
+    let has_regression = results.cases.iter().any(|case| case.regression.is_some());
+    if has_new(Verdict::Fail) || has_regression || !results.stale_known_failures.is_empty() {
         Status::Found
     } else if has_new(Verdict::Inconclusive) || nothing_applies {
         Status::Inconclusive

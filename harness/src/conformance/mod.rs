@@ -95,7 +95,8 @@ impl Harness {
         Self { timeout, ..self }
     }
 
-    /// Failures that this file lists are reported as ignored. One that passes or no longer exists fails.
+    /// Failures that this file lists are reported as ignored. One that gets worse, fails in another way, passes or no
+    /// longer exists fails.
     ///
     /// With `STEPCONFORM_WRITE_KNOWN_FAILURES=1`, a run of all the tests creates or updates the file.
     pub fn known_failures(self, path: impl Into<PathBuf>) -> Self {
@@ -141,12 +142,18 @@ impl Harness {
     }
 
     fn try_test(&self) -> Result<ExitCode, RunError> {
+        let known_failures = self.read_known_failures()?;
+        let is_under_nextest = std::env::var_os("NEXTEST").is_some_and(|value| value == "1");
+        if is_under_nextest && known_failures.as_ref().is_some_and(KnownFailures::is_updating) {
+            return Err(RunError::new("only one process can write the known failures; use `cargo test`, not nextest"));
+        }
         // Trials must be 'static, and the process ends with them.
         let suite: &'static Suite = Box::leak(Box::new(self.suite()?));
         let trials: &'static SharedTrialState = Box::leak(Box::new(SharedTrialState::new(
             self.plan(suite)?,
             self.with_time_limit(),
-            self.read_known_failures()?,
+            known_failures,
+            is_under_nextest,
         )));
         let conclusion = libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials.all());
         if let Some(run) = trials.complete_run() {

@@ -16,7 +16,7 @@ use crate::run::{
 pub(super) const RESULTS: &str = "results.json";
 /// The file of checksums, in the format that `sha256sum --check` reads.
 pub(super) const CHECKSUMS: &str = "SHA256SUMS";
-const REPORTS: [&str; 4] = ["report.html", "junit.xml", "summary.md", "badge.svg"];
+pub(super) const REPORTS: [&str; 4] = ["report.html", "junit.xml", "summary.md", "badge.svg"];
 const EVIDENCE_FOLDERS: [&str; 3] = ["inputs", "outputs", SOURCE_FILES];
 
 /// A place that results may be written to.

@@ -18,7 +18,7 @@ mod template;
 mod verify;
 
 pub(crate) use campaign::{CampaignFolder, describe_failure};
-pub(crate) use changes::{VerdictChange, VerdictChangeKind, changes};
+pub(crate) use changes::{VerdictChange, VerdictChangeKind, changes, lacks_symptoms, read_with_symptoms};
 pub(crate) use comparison::{ComparisonSection, comparison_page};
 pub(crate) use description::describe;
 pub(crate) use features::feature_rows;

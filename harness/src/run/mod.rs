@@ -11,6 +11,7 @@ mod merge;
 mod omissions;
 mod plan;
 mod planned_test;
+mod replay;
 mod results;
 mod selection;
 mod source_files;
@@ -24,12 +25,13 @@ pub(crate) use known_failures::{KnownFailures, KnownFailuresMode};
 pub(crate) use merge::merge;
 pub(crate) use plan::{TestPlan, check_claims};
 pub(crate) use planned_test::PlannedTest;
+pub(crate) use replay::{Replay, stored_answer, stored_groups, suite_of};
 pub use results::Summary;
 pub(crate) use results::{
     AdapterKind, BUILD, CaseResult, ImplementationRecord, ModuleRecord, PurposeRecord, RESULTS_FORMAT, RunResults,
     RunWithFiles, StoredFile, TestKey,
 };
 pub(crate) use selection::{Shard, TestSelection};
-pub(crate) use source_files::{SOURCE_FILES, find_sources};
+pub(crate) use source_files::SOURCE_FILES;
 pub(crate) use spool::{FileContents, Spool};
 pub(crate) use versioned_json::read_versioned_json;

@@ -49,8 +49,14 @@ impl<'a> TestPlan<'a> {
         selection: TestSelection,
     ) -> Result<Self, RunError> {
         let tests = plan_tests(suite, &subject.claims, &selection)?;
+        Ok(Self { selection, tests, ..Self::without_tests(suite, subject) })
+    }
+
+    /// For a caller that gives its own tests to [`Self::run_group`].
+    pub(super) fn without_tests(suite: &'a Suite, subject: ImplementationRecord) -> Self {
+        let (selection, tests, result_folder) = Default::default();
         let evidence = EvidenceFiles::new(Some(Spool::new()));
-        Ok(Self { suite, subject, selection, tests, started: SystemTime::now(), evidence, result_folder: None })
+        Self { suite, subject, selection, tests, started: SystemTime::now(), evidence, result_folder }
     }
 
     /// Says where the results will be written. If nowhere, each output is dropped once it has been judged.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::applicability::{outside_claims, product_outside_claims};
-use super::{CaseResult, RunError, Shard, TestSelection};
+use super::{CaseResult, RunError, Shard, TestKey, TestSelection};
 use crate::adapter::{Capability, Claims, Input};
 use crate::judge::{Judgement, suits};
 use crate::product::Feature;
@@ -22,6 +22,10 @@ pub(crate) struct PlannedTest<'a> {
 }
 
 impl PlannedTest<'_> {
+    pub(crate) fn key(&self) -> TestKey<'_> {
+        TestKey { id: &self.case.id, capability: self.capability, feature: self.feature }
+    }
+
     /// Whether one answer of the implementation serves both tests.
     pub(super) fn shares_answer_with(&self, other: &Self) -> bool {
         self.case.id == other.case.id && self.capability == other.capability

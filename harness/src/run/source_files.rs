@@ -46,7 +46,7 @@ impl StoredSources {
 }
 
 /// The sources of stored results, with the paths at which they are now. The result folder may have been moved.
-pub(crate) fn find_sources(stored: &Sources, result_folder: &Path) -> Sources {
+pub(super) fn find_sources(stored: &Sources, result_folder: &Path) -> Sources {
     let folder = result_folder.canonicalize().unwrap_or_else(|_| result_folder.to_owned());
     with_paths(stored, |path, _| {
         let below: PathBuf = path.components().skip_while(|step| *step == Component::ParentDir).collect();

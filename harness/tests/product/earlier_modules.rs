@@ -43,7 +43,9 @@ fn a_retired_case_may_stay_in_a_list_of_known_failures() {
     let folder = Folder::new();
     let run = ["run", "1129/interface", "--module", "1129", "--known-failures", "known.txt"];
     folder.write("known.txt", "1129/interface/subtype-not-imported/arm validate\n");
-    folder.run(&run).expect_status(0);
+    assert!(folder.run(&run).expect_status(0).stderr.contains("retired cases"));
+    folder.write("known.txt", "9999/of-no-module/mim\n");
+    assert!(folder.run(&run).expect_status(0).stderr.contains("are ignored: 9999/of-no-module/mim"));
     folder.write("known.txt", "1129/interface/never-existed/arm validate\n");
     folder.run(&run).expect_status(1);
 }

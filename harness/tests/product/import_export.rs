@@ -157,7 +157,8 @@ fn a_known_failure_names_one_feature_or_a_whole_case() {
     };
     run("", &["--write-known-failures"]).expect_status(0);
     let written = folder.read("known.txt");
-    assert!(written.ends_with(&format!("{CASE} import-export part-number\n{CASE} import-export part-name\n")));
+    let tests: Vec<_> = written.lines().skip(1).map(|line| line.split_once(" as ").unwrap().0).collect();
+    assert_eq!(tests, ["part-number", "part-name"].map(|feature| format!("{CASE} import-export {feature}")));
     run(&format!("{written}1275/class/with-description/mim round-trip\nfiles/a.stp"), &[]).expect_status(0);
     run(&format!("{CASE} part-name"), &[]).expect_status(1);
     run(CASE, &[]).expect_status(0);

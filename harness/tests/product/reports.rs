@@ -17,7 +17,7 @@ fn run(folder: &Folder, command: &str, out: &str, options: &[&str]) -> i32 {
 }
 
 /// Writes a file of the result folder as a careful forger would: with its checksum.
-fn forge(folder: &Folder, name: &str, change: impl Fn(String) -> String) {
+pub fn forge(folder: &Folder, name: &str, change: impl Fn(String) -> String) {
     let hash = |text: &str| Sha256::digest(text).iter().map(|byte| format!("{byte:02x}")).collect::<String>();
     let before = folder.read(&format!("out/{name}"));
     let after = change(before.clone());
@@ -80,6 +80,26 @@ fn a_forged_verdict_is_found() {
 fn results_of_another_release_are_not_vouched_for() {
     assert!(verify_forged_results(|results| results["suite"]["version"] = "0.0.1".into(), 3).contains("0.0.1"));
     assert!(verify_forged_results(|results| results["format"] = 2.into(), 2).contains("newer"));
+}
+
+#[test]
+fn another_builds_wording_is_not_called_changed_but_its_forged_verdict_is() {
+    let reworded = |results: &mut Value| {
+        results["suite"]["build"] = "another".into();
+        results["cases"][0]["reason"] = "other words".into();
+    };
+    let stdout = verify_forged_results(reworded, 3);
+    assert!(stdout.contains("not checked: the wording") && stdout.contains("earn 2 of"), "{stdout}");
+    let passed = |results: &mut Value| {
+        reworded(results);
+        results["cases"][0]["verdict"] = "pass".into();
+    };
+    assert!(verify_forged_results(passed, 1).contains("stored as \"pass\", but is judged \"fail\""));
+    let dropped = |results: &mut Value| {
+        reworded(results);
+        results["cases"].as_array_mut().unwrap().remove(0);
+    };
+    assert!(verify_forged_results(dropped, 1).contains("small/one/mim round-trip is missing"));
 }
 
 #[test]

@@ -118,7 +118,9 @@ fn known_failures_keep_the_run_green_and_stay_failures_in_the_report() {
     let folder = Folder::new();
     run_lossy(&folder, &["--known-failures", "known.txt"]).expect_status(2);
     run_lossy(&folder, &["--known-failures", "known.txt", "--write-known-failures"]).expect_status(0);
-    assert_eq!(folder.read("known.txt"), "# stepconform known failures, format 1\nsmall/one/mim round-trip\n");
+    // The SHA-256 of `first`, the only string of the changed instance, starts with a793.
+    let entry = "small/one/mim round-trip as changed:peg.name at:a793";
+    assert_eq!(folder.read("known.txt"), format!("# stepconform known failures, format 2\n{entry}\n"));
     run_lossy(&folder, &["--known-failures", "known.txt", "--out", "out"]).expect_status(0);
     assert_eq!(failures(&folder.json("out/results.json"))[0]["known_failure"], true);
     assert!(folder.read("out/junit.xml").contains("<failure"));
@@ -130,14 +132,15 @@ fn a_known_failure_that_passes_or_is_gone_is_an_error() {
     let folder = Folder::new();
     folder.write("known.txt", "# ours\nsmall/one/mim # ticket 7\nsmall/two/mim\nsmall/gone/mim\n1345/elsewhere/mim\n");
     let stderr = run_lossy(&folder, &["--known-failures", "known.txt"]).expect_status(1).stderr;
-    let errors: Vec<&str> = stderr.lines().collect();
+    let errors: Vec<&str> = stderr.lines().filter(|line| line.starts_with("error")).collect();
     assert!(
         matches!(errors[..], [gone, two] if gone.contains("no longer exists") && two.contains("passes")),
         "{stderr}"
     );
     run_lossy(&folder, &["--known-failures", "known.txt", "--write-known-failures"]).expect_status(0);
-    assert_eq!(folder.read("known.txt"), "# ours\nsmall/one/mim # ticket 7\n1345/elsewhere/mim\n");
-    folder.write("known.txt", "# stepconform known failures, format 2\n");
+    let kept = "format 2\n# ours\nsmall/one/mim # ticket 7\n1345/elsewhere/mim\nsmall/one/mim round-trip as ";
+    assert!(folder.read("known.txt").contains(kept), "{}", folder.read("known.txt"));
+    folder.write("known.txt", "# stepconform known failures, format 3\n");
     assert!(run_lossy(&folder, &["--known-failures", "known.txt"]).expect_status(2).stderr.contains("newer"));
 }
 

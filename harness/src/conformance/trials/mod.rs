@@ -15,6 +15,9 @@ pub(super) struct SharedTrialState {
     plan: TestPlan<'static>,
     implementation: TimeLimited,
     known_failures: Option<KnownFailures>,
+    /// Nextest sees only a test's exit status, so a test that finds out while it runs that it is ignored would show as
+    /// passed. The listed tests are therefore ignored in advance.
+    is_under_nextest: bool,
     /// For each group of the plan, its results once one of its trials has run.
     results: Vec<OnceLock<Result<Vec<CaseResult>, String>>>,
 }
@@ -24,21 +27,27 @@ impl SharedTrialState {
         plan: TestPlan<'static>,
         implementation: TimeLimited,
         known_failures: Option<KnownFailures>,
+        is_under_nextest: bool,
     ) -> Self {
-        Self { results: vec![OnceLock::new(); plan.groups().count()], plan, implementation, known_failures }
+        Self {
+            results: vec![OnceLock::new(); plan.groups().count()],
+            plan,
+            implementation,
+            known_failures,
+            is_under_nextest,
+        }
     }
 
     pub(super) fn all(&'static self) -> Vec<Trial> {
         let tests = self.plan.groups().enumerate().flat_map(|(index, group)| {
             group.iter().enumerate().map(move |(position, test)| {
-                let key = TestKey { id: &test.case.id, capability: test.capability, feature: test.feature };
-                Trial::ignorable_test(trial_name(key), move || self.run(&self.results_of(index, group)?[position]))
-                    .with_ignored_flag(test.not_applicable.is_some())
+                let run = move || self.run(&self.results_of(index, group)?[position]);
+                let is_skipped = test.not_applicable.is_some() || (self.is_under_nextest && self.is_listed(test));
+                Trial::ignorable_test(trial_name(test.key()), run).with_ignored_flag(is_skipped)
             })
         });
-        let known_failures =
-            self.known_failures.iter().map(|_| Trial::test("known-failures-exist", || self.check_known_failures(&[])));
-        tests.chain(known_failures).collect()
+        let check_list = |list| Trial::test("known-failures-exist", move || self.check_list(list));
+        tests.chain(self.known_failures.iter().map(check_list)).collect()
     }
 
     /// The results of the whole run, or `None` if a filter left a case out under one of its capabilities.
@@ -55,16 +64,27 @@ impl SharedTrialState {
 
     fn run(&self, result: &CaseResult) -> Result<Completion, Failed> {
         match (result.verdict(), &self.known_failures) {
-            (Verdict::Pass, Some(known_failures)) if known_failures.lists(result) => {
-                self.check_listed_pass(&result.id).map(|()| Completion::Completed)
+            (Verdict::Pass, Some(list)) if list.lists(result.key()) => {
+                self.check_listed_pass(list, &result.id).map(|()| Completion::Completed)
             }
             (Verdict::Pass, _) => Ok(Completion::Completed),
             (Verdict::NotApplicable, _) => Ok(Completion::ignored_with(printable(&result.judgement.reason))),
-            (_, Some(known_failures)) if known_failures.excuses(result) => {
+            // Nextest runs a listed test only if it is told to run the ignored ones, and must then show the failure.
+            (_, Some(list)) if list.excuses(result) && !self.is_under_nextest => {
                 Ok(Completion::ignored_with("known failure"))
             }
-            (verdict, _) => Err(format!("{verdict}: {}repeat: {}", describe(result), repeat_command(result)).into()),
+            _ => Err(self.failure_message(result).into()),
         }
+    }
+
+    fn failure_message(&self, result: &CaseResult) -> String {
+        let regression = self.known_failures.as_ref().and_then(|list| list.regression(result));
+        let description = describe(&CaseResult { regression, ..result.clone() });
+        format!("{}: {description}repeat: {}", result.verdict(), repeat_command(result))
+    }
+
+    fn is_listed(&self, test: &PlannedTest) -> bool {
+        self.known_failures.as_ref().is_some_and(|list| list.lists(test.key()))
     }
 
     /// The first trial of a group calls the implementation, and the others wait for it.
@@ -77,20 +97,36 @@ impl SharedTrialState {
     }
 
     /// An entry without a capability or a feature is stale only if the case passes under all of them.
-    fn check_listed_pass(&self, id: &str) -> Result<(), Failed> {
-        let of_case = self.plan.groups().enumerate().filter(|(_, group)| group[0].case.id == id);
-        let results = of_case.map(|(index, group)| self.results_of(index, group)).collect::<Result<Vec<_>, _>>()?;
-        self.check_known_failures(&results.concat())
+    fn check_listed_pass(&self, list: &KnownFailures, id: &str) -> Result<(), Failed> {
+        let results = self.results_where(|test| test.case.id == id)?;
+        require_none(list.stale_entries(self.plan.suite, &results))
     }
 
-    fn check_known_failures(&self, results: &[CaseResult]) -> Result<(), Failed> {
-        let stale: Vec<String> = self
-            .known_failures
-            .iter()
-            .flat_map(|known_failures| known_failures.stale_entries(self.plan.suite, results))
-            .collect();
-        if stale.is_empty() { Ok(()) } else { Err(printable_lines(&stale.join("\n")).into()) }
+    /// Nextest skips the listed tests, so they are run here to see whether each still fails as the list says.
+    fn check_list(&self, list: &KnownFailures) -> Result<(), Failed> {
+        let results = self.results_where(|test| self.is_under_nextest && self.is_listed(test))?;
+        for note in list.notes(self.plan.suite, &results) {
+            eprintln!("warning: {}", printable(&note));
+        }
+        let is_unexcused = |result: &&CaseResult| {
+            result.verdict() > Verdict::Pass && list.lists(result.key()) && !list.excuses(result)
+        };
+        let mut faults = list.stale_entries(self.plan.suite, &results);
+        faults.extend(
+            results.iter().filter(is_unexcused).map(|it| format!("{}: {}", it.key(), self.failure_message(it))),
+        );
+        require_none(faults)
     }
+
+    /// The results of each group that has such a test.
+    fn results_where(&self, holds: impl Fn(&PlannedTest) -> bool) -> Result<Vec<CaseResult>, Failed> {
+        let groups = self.plan.groups().enumerate().filter(|(_, group)| group.iter().any(&holds));
+        Ok(groups.map(|(index, group)| self.results_of(index, group)).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+}
+
+fn require_none(faults: Vec<String>) -> Result<(), Failed> {
+    if faults.is_empty() { Ok(()) } else { Err(printable_lines(&faults.join("\n")).into()) }
 }
 
 fn trial_name(TestKey { id, capability, feature }: TestKey) -> String {
@@ -110,3 +146,6 @@ pub(super) fn repeat_command(case: &CaseResult) -> String {
     };
     format!("cargo {target} -- --exact {}", trial_name(case.key()))
 }
+
+#[cfg(test)]
+mod tests;
