@@ -101,7 +101,7 @@ impl Kit {
         }
         Ok(Some(format!(
             "the suite has changed since stepconform {version} exported the kit, so the kit's own inputs are graded; \
-             `report verify` cannot judge such results again"
+             `report verify` cannot check all of such results"
         )))
     }
 

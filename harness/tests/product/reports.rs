@@ -103,6 +103,14 @@ fn another_builds_wording_is_not_called_changed_but_its_forged_verdict_is() {
 }
 
 #[test]
+fn todays_reports_of_several_modules_will_be_accepted_by_a_later_build() {
+    let folder = Folder::new();
+    folder.run(&["run", "/encoding/", "--exec", "false", "--out", "out"]).expect_status(1);
+    forge(&folder, "results.json", |text| text.replace("\"build\": \"", "\"build\": \"other "));
+    folder.run(&["report", "verify", "out"]).expect_status(3);
+}
+
+#[test]
 fn results_of_a_module_that_was_edited_since_are_not_called_changed() {
     let edit = |folder: &Folder| {
         folder.write("small/cases/all.toml", folder.read("small/cases/all.toml").replace("second", "other"));

@@ -6,12 +6,12 @@ use rayon::prelude::*;
 
 use super::Verification;
 use crate::adapter::{Capability, Outcome};
-use crate::judge::{Harm, Verdict};
+use crate::judge::{Harm, Judgement, Verdict};
 use crate::run::{CaseResult, Replay, RunError, RunWithFiles, TestPlan, stored_answer, stored_groups};
 use crate::suite::{Module, Suite};
 
 /// How many tests one line of the report names.
-const TESTS_NAMED: usize = 3;
+const TESTS_NAMED: usize = 5;
 
 /// `is_same_suite` says that the cases, and what is expected of them, are those of the run.
 pub(super) fn check_verdicts(
@@ -24,6 +24,7 @@ pub(super) fn check_verdicts(
     let judge = |group: &&[CaseResult]| replay.run_group(group, |_, _| stored_answer(run, group));
     let judged: Vec<_> = groups.par_iter().map(judge).collect::<Result<_, _>>()?;
     let (mut other_inputs, mut not_judged, mut not_applicable) = (Vec::new(), Vec::new(), 0);
+    let mut disputed = Vec::new();
     let is_hosted = !run.results.suite.sources.schemas.is_empty();
     for (group, judged) in groups.into_iter().zip(judged) {
         let has_same_input = group.iter().find(|test| test.answer.is_some()).is_none_or(|it| replay.has_same_input(it));
@@ -53,13 +54,18 @@ pub(super) fn check_verdicts(
                 Some(again) if is_forged(stored, again, is_expectation_known, is_same_suite) => {
                     verification.discrepancies.insert(format!("{key} {}", verdict_difference(stored, again)));
                 }
-                Some(again) if again.verdict() != Verdict::Inconclusive => verification.unchecked.push(format!(
-                    "{key} {}; the case or the rules may have been corrected since",
-                    verdict_difference(stored, again)
-                )),
+                Some(again) if again.verdict() != Verdict::Inconclusive => disputed.push((stored, again.verdict())),
                 _ => not_judged.push(stored),
             }
         }
+    }
+    disputed.sort_by_key(|(stored, verdict)| (stored.verdict(), *verdict));
+    for alike in disputed.chunk_by(|left, right| (left.0.verdict(), left.1) == (right.0.verdict(), right.1)) {
+        let (stored, verdict) = (alike[0].0.verdict(), alike[0].1);
+        let what = format!(
+            "the tests that are stored as \"{stored}\" but now judged \"{verdict}\", as a corrected case or rule may explain"
+        );
+        note(verification, &what, &alike.iter().map(|(stored, _)| *stored).collect::<Vec<_>>());
     }
     note(verification, "the verdicts whose cases or schemas are not at hand as they were", &not_judged);
     note(verification, "whether the inputs that differ from today's cases are those of the run", &other_inputs);
@@ -91,7 +97,12 @@ fn contradicts_its_answer(stored: &CaseResult) -> bool {
 /// Whether two verdicts differ by more than a corrected case, schema or rule can explain.
 fn is_forged(stored: &CaseResult, again: &CaseResult, is_expectation_known: bool, is_same_suite: bool) -> bool {
     let hashes = [&stored.input, &stored.output].map(|file| file.as_ref().map(|file| &file.sha256));
+    // A pass that rested on an erratum or on a remark was a judgement of its own release. No pass ever had a cause.
+    let Judgement { readings, remarks, reason, .. } = &stored.judgement;
+    let was_excused = !readings.is_empty() || (!remarks.is_empty() && stored.feature.is_none());
     match (stored.verdict(), again.verdict(), stored.capability) {
+        (Verdict::Pass, Verdict::Fail, _) if stored.judgement.cause() != reason => true,
+        (Verdict::Pass, Verdict::Fail, _) if was_excused => false,
         (Verdict::Pass, Verdict::Fail, _) if is_same_suite => true,
         (Verdict::Pass, Verdict::Fail, Capability::ToArm | Capability::ToMim) => stored.output.is_none(),
         (Verdict::Pass, Verdict::Fail, Capability::Validate) => {

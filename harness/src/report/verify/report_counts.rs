@@ -26,7 +26,8 @@ pub(super) fn discrepancies(folder: &Path, results: &RunResults) -> Vec<String> 
             "badge.svg" => numbers_in(&text, &["/", " passed"]).all(|it| it == [summary.pass, summary.applicable()]),
             _ => {
                 let counts = [summary.pass, summary.fail, summary.inconclusive, summary.not_applicable];
-                SUMMARY_PHRASES.iter().find_map(|words| numbers_in(&text, words).next()).is_none_or(|it| it == counts)
+                let stated: Vec<_> = SUMMARY_PHRASES.iter().flat_map(|words| numbers_in(&text, words)).collect();
+                stated.is_empty() || stated.iter().any(|it| *it == counts)
             }
         };
         (!agrees).then(|| format!("{name} does not count the verdicts of {RESULTS}"))
