@@ -64,6 +64,7 @@ mod files;
 #[cfg(any(test, feature = "fuzzing"))]
 #[doc(hidden)]
 pub mod fuzzing;
+mod gate;
 mod generate;
 mod judge;
 mod kit;
@@ -87,7 +88,7 @@ use stepconform_core::seeded;
 use stepconform_core::{
     bundled,
     compare::{self},
-    evaluate, express, folder_search, mapping, part21, population, product, profile, text, tolerance,
+    evaluate, express, folder_search, grouping, mapping, part21, population, product, profile, text, tolerance,
     validate::{self},
 };
 

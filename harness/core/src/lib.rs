@@ -32,6 +32,8 @@ pub mod express;
 #[doc(hidden)]
 pub mod folder_search;
 #[doc(hidden)]
+pub mod grouping;
+#[doc(hidden)]
 pub mod mapping;
 #[doc(hidden)]
 pub mod part21;

@@ -16,7 +16,7 @@ pub use claims::{Capability, Claims};
 pub use implementation::{Implementation, Input};
 pub(crate) use implementation::{ask, forward_capabilities_to_answer};
 pub use part21_options::Part21Option;
-pub(crate) use pics::{Pics, Protocol, StartSettings};
+pub(crate) use pics::{Pics, Protocol, StartSettings, with_suggestion};
 pub(crate) use process::{ExecImplementation, JsonLinesImplementation, interrupt};
 pub(crate) use time_limit::TimeLimited;
 

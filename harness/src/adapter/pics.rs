@@ -240,7 +240,7 @@ fn line_of_key(text: &str, key: &str) -> usize {
 }
 
 /// Rewords a message of serde, such as "unknown field `x`, expected one of `a`, `b`", to suggest the nearest word.
-fn with_suggestion(message: impl Display) -> String {
+pub(crate) fn with_suggestion(message: impl Display) -> String {
     let message = message.to_string();
     let mut quoted = message.split('`').skip(1).step_by(2);
     let suggestion = match quoted.next() {

@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::arguments::{FeatureArguments, SchemaArguments};
-use super::findings::{counted, grouped};
+use super::findings::counted;
 use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
 use super::spinner::spinner;
 use super::status::{CommandResult, Status};
 use super::validate::exchange_files;
 use crate::bundled::Schemas;
 use crate::compare::{CompareOptions, Comparison, Difference, FeatureStatus, compare_models, group_alike, read_both};
+use crate::grouping::grouped;
 use crate::product::{Feature, decimal};
 use crate::report::{ComparisonSection, comparison_page};
 use crate::text::printable;

@@ -1,44 +1,50 @@
 //! Findings for people: grouped by constraint, each with its place in the file.
 
-use std::collections::HashMap;
-use std::hash::Hash;
 use std::io::{self, Write};
 
 use super::output::{BAD, DOUBTFUL, GOOD, Listing, STRONG};
+use crate::gate::{
+    FindingState, GateOutcome, GateSummary, GatedFile, finding_line, group_findings, group_unevaluated, instance_list,
+    unevaluated_line,
+};
 use crate::text::{printable, shortened};
-use crate::validate::{Conformance, Finding, FindingKind, Unevaluated, Validation};
+use crate::validate::{Finding, Unevaluated};
 
 /// How many findings of one group are shown in full.
 const SHOWN_FINDINGS: usize = 3;
-/// How many instances of the remaining findings are named.
-const NAMED_INSTANCES: usize = 10;
 const RULE_LIMIT: usize = 1200;
 
-pub(super) fn write_validation(
-    out: &mut impl Write,
-    file: &str,
-    validation: &Validation,
-    listing: Listing,
-) -> io::Result<()> {
-    let file = printable(file);
-    write_findings(out, &file, &validation.findings, FindingSeverity::Finding, listing)?;
-    write_findings(out, &file, &validation.warnings, FindingSeverity::Warning, listing)?;
+/// How much is said about a list of findings.
+#[derive(Clone, Copy)]
+pub(super) struct FindingDetail {
+    pub listing: Listing,
+    /// Whether the EXPRESS of a rule and the derivation of each finding are shown.
+    pub explains: bool,
+}
+
+pub(super) fn write_file(out: &mut impl Write, file: &GatedFile, detail: FindingDetail) -> io::Result<()> {
+    let (name, validation) = (file.name(), &file.validation);
+    write_findings(out, &name, &validation.findings, FindingState::Finding, detail)?;
+    write_findings(out, &name, &validation.warnings, FindingState::Warning, detail)?;
+    if detail.listing == Listing::Whole {
+        write_findings(out, &name, file.accepted.iter().map(|it| &it.finding), FindingState::Accepted, detail)?;
+    }
     write_unevaluated(out, &validation.unevaluated)?;
-    let style = match validation.verdict {
-        Conformance::Conforming => GOOD,
-        Conformance::Nonconforming => BAD,
-        Conformance::Inconclusive => DOUBTFUL,
+    let style = match file.outcome {
+        GateOutcome::Pass => GOOD,
+        GateOutcome::Fail => BAD,
+        GateOutcome::Inconclusive => DOUBTFUL,
     };
     let schema = validation.schema.as_deref().map(|schema| format!(" of {}", printable(schema))).unwrap_or_default();
-    write!(
-        out,
-        "{file}: {style}{}{style:#}: {}{schema}",
-        validation.verdict,
-        counted(validation.instances, "instance")
-    )?;
-    for (count, noun) in [(validation.findings.len(), "finding"), (validation.warnings.len(), "warning")] {
+    let instances = counted(validation.instances, "instance");
+    write!(out, "{}: {style}{}{style:#}: {instances}{schema}", printable(&name), validation.verdict)?;
+    for (count, state) in [
+        (validation.findings.len(), FindingState::Finding),
+        (validation.warnings.len(), FindingState::Warning),
+        (file.accepted.len(), FindingState::Accepted),
+    ] {
         if count > 0 {
-            write!(out, ", {}", counted(count, noun))?;
+            write!(out, ", {}", counted(count, noun(state)))?;
         }
     }
     if !validation.unevaluated.is_empty() {
@@ -50,90 +56,85 @@ pub(super) fn write_validation(
     writeln!(out)
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum FindingSeverity {
-    Finding,
-    Warning,
-}
-
-pub(super) fn write_findings(
+pub(super) fn write_findings<'a>(
     out: &mut impl Write,
     file: &str,
-    findings: &[Finding],
-    severity: FindingSeverity,
-    listing: Listing,
+    findings: impl IntoIterator<Item = &'a Finding>,
+    state: FindingState,
+    detail: FindingDetail,
 ) -> io::Result<()> {
-    let (style, noun) = if severity == FindingSeverity::Finding { (BAD, "finding") } else { (DOUBTFUL, "warning") };
-    // Findings without a constraint are grouped by their message if they are about an entity, and otherwise by their
-    // rule.
-    let groups = grouped(findings, |it| {
-        let cause = if it.kind == FindingKind::Entity { Some(&it.message) } else { it.rule.as_ref() };
-        (it.kind, it.constraint.as_ref().or(cause))
-    });
-    for group in groups {
+    for group in group_findings(findings) {
         let first = group[0];
-        let constraint = first
-            .constraint
-            .as_deref()
-            .map(|name| format!(" {STRONG}{}{STRONG:#}", printable(name)))
-            .unwrap_or_default();
-        writeln!(out, "{style}{}{style:#}{constraint}: {}", first.kind, counted(group.len(), noun))?;
-        if let Some(rule) = &first.rule {
-            writeln!(out, "  rule: {}", printable(&shortened(rule, RULE_LIMIT)))?;
-        }
-        let (shown, rest) =
-            group.split_at(if listing == Listing::Whole { group.len() } else { group.len().min(SHOWN_FINDINGS) });
-        shown.iter().try_for_each(|finding| write_finding(out, file, finding))?;
+        let style = if state == FindingState::Finding { BAD } else { DOUBTFUL };
+        let constraint = first.constraint.as_deref().map(|name| format!(" {STRONG}{}{STRONG:#}", printable(name)));
+        let count = counted(group.len(), noun(state));
+        writeln!(out, "{style}{}{style:#}{}: {count}", first.kind, constraint.unwrap_or_default())?;
+        let limit = match detail.listing {
+            Listing::Whole => group.len(),
+            Listing::Shortened if first.known_mistake.is_some() => 1,
+            Listing::Shortened => SHOWN_FINDINGS,
+        };
+        let (shown, rest) = group.split_at(group.len().min(limit));
+        shown.iter().try_for_each(|finding| write_finding(out, file, finding, detail))?;
         if !rest.is_empty() {
-            writeln!(
-                out,
-                "  … and {} more{}; --all lists them",
-                rest.len(),
-                instance_list(rest.iter().map(|it| it.instance))
-            )?;
+            let instances = instance_list(rest.iter().map(|it| it.instance));
+            writeln!(out, "  … and {} more{instances}; --all lists them", rest.len())?;
+        }
+        if let Some(mistake) = &first.known_mistake {
+            writeln!(out, "  {}", printable(mistake))?;
+        }
+        if let (Some(rule), true) = (&first.rule, detail.explains) {
+            writeln!(out, "  rule: {}", printable(&shortened(rule, RULE_LIMIT)))?;
         }
         writeln!(out)?;
     }
     Ok(())
 }
 
-fn write_finding(out: &mut impl Write, file: &str, finding: &Finding) -> io::Result<()> {
-    let place = finding.line.zip(finding.column).map(|(line, column)| format!(":{line}:{column}")).unwrap_or_default();
-    let instance = finding.instance.map(|name| format!(" #{name}:")).unwrap_or_default();
-    writeln!(out, "  {file}{place}:{instance} {}", printable(&finding.message))?;
+fn write_finding(out: &mut impl Write, file: &str, finding: &Finding, detail: FindingDetail) -> io::Result<()> {
+    writeln!(out, "  {}", printable(&finding_line(file, finding)))?;
     for (offset, text) in finding.source.iter().flat_map(|source| source.lines()).enumerate() {
         writeln!(out, "  {:>7} | {}", finding.line.unwrap_or(1) + offset, printable(text))?;
+    }
+    if let (Some(derivation), true) = (&finding.derivation, detail.explains) {
+        writeln!(out, "    because {}", printable(derivation))?;
     }
     Ok(())
 }
 
 pub(super) fn write_unevaluated(out: &mut impl Write, unevaluated: &[Unevaluated]) -> io::Result<()> {
-    for group in grouped(unevaluated, |it| (&it.constraint, &it.reason)) {
-        let constraint = group[0].constraint.as_deref().map(|name| format!(" {}", printable(name))).unwrap_or_default();
-        let instances = instance_list(group.iter().map(|it| it.instance));
-        writeln!(out, "{DOUBTFUL}unevaluated{DOUBTFUL:#}{constraint}{instances}: {}\n", printable(&group[0].reason))?;
+    for group in group_unevaluated(unevaluated) {
+        writeln!(out, "{DOUBTFUL}{}{DOUBTFUL:#}\n", printable(&unevaluated_line(&group)))?;
     }
     Ok(())
 }
 
-/// Groups the items by key. The groups are in the order of their first items.
-pub(super) fn grouped<'a, T, K: Hash + Eq>(items: &'a [T], key: impl Fn(&'a T) -> K) -> Vec<Vec<&'a T>> {
-    let mut positions = HashMap::new();
-    let mut groups: Vec<Vec<&T>> = Vec::new();
-    for item in items {
-        let position = *positions.entry(key(item)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(position + 1), Vec::new);
-        groups[position].push(item);
+/// The end of the output for several files.
+pub(super) fn write_summary(out: &mut impl Write, summary: &GateSummary) -> io::Result<()> {
+    writeln!(out, "\n{STRONG}Summary by rule{STRONG:#}")?;
+    let rules = summary.rules();
+    if rules.is_empty() {
+        writeln!(out, "  no findings")?;
     }
-    groups
+    for rules in rules.chunk_by(|one, other| one.state == other.state) {
+        writeln!(out, "{:>17}  files", format!("{}s", noun(rules[0].state)))?;
+        for rule in rules {
+            let mark = if rule.example.known_mistake.is_some() { " (known mistake)" } else { "" };
+            writeln!(out, "{:>17}  {:>5}  {}{mark}", rule.count, rule.files, printable(&rule.name))?;
+        }
+    }
+    for input in &summary.unreadable {
+        writeln!(out, "{BAD}unreadable{BAD:#} {}", printable(&input.reason))?;
+    }
+    writeln!(out, "{STRONG}{}{STRONG:#}", summary.totals())
 }
 
-pub(super) fn instance_list(instances: impl Iterator<Item = Option<u64>>) -> String {
-    let mut names: Vec<_> = instances.flatten().take(NAMED_INSTANCES + 1).map(|name| format!("#{name}")).collect();
-    if let Some(last) = names.get_mut(NAMED_INSTANCES) {
-        *last = "…".to_owned();
+fn noun(state: FindingState) -> &'static str {
+    match state {
+        FindingState::Finding => "finding",
+        FindingState::Warning => "warning",
+        FindingState::Accepted => "accepted finding",
     }
-    if names.is_empty() { String::new() } else { format!(" ({})", names.join(", ")) }
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {

@@ -7,13 +7,15 @@ use std::sync::Arc;
 use clap::{Args, ValueEnum};
 
 use super::arguments::{ModuleArguments, SchemaArguments};
-use super::findings::{FindingSeverity, counted, grouped, instance_list, write_findings, write_unevaluated};
+use super::findings::{FindingDetail, counted, write_findings, write_unevaluated};
 use super::output::{self, DOUBTFUL, Listing, Stdout};
 use super::spinner::spinner;
 use super::status::{CommandResult, Status};
 use super::validate::read_input;
 use crate::bundled::Schemas;
 use crate::express::bare_schema_name;
+use crate::gate::{FindingState, instance_list};
+use crate::grouping::grouped;
 use crate::mapping::{FILE_NAME, Mapped, Mapping};
 use crate::part21::{self, Document};
 use crate::product::{self, Feature, ProductSource};
@@ -57,6 +59,9 @@ pub(super) struct MapArguments {
     /// List every finding, and not only the first few of each kind
     #[arg(long)]
     all: bool,
+    /// Also show the EXPRESS of each broken rule, and how the values break it
+    #[arg(long)]
+    explain: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -114,8 +119,9 @@ pub(super) fn execute(arguments: MapArguments) -> CommandResult {
     } else if has_result || arguments.format == MapFormat::Json {
         write_result(&arguments, &mapping, &mapped, &document)?;
     }
+    let detail = FindingDetail { listing: Listing::whole_if(arguments.all), explains: arguments.explain };
     // There is nowhere left to report that standard error is closed.
-    let _ = report(&printable(&file), &mapped, has_result, Listing::whole_if(arguments.all));
+    let _ = report(&printable(&file), &mapped, has_result, detail);
     Ok(status)
 }
 
@@ -205,12 +211,10 @@ fn write_bytes(arguments: &MapArguments, bytes: &[u8]) -> CommandResult<()> {
     Ok(stdout.flush()?)
 }
 
-fn report(file: &str, mapped: &Mapped, has_result: bool, listing: Listing) -> io::Result<()> {
+fn report(file: &str, mapped: &Mapped, has_result: bool, detail: FindingDetail) -> io::Result<()> {
     let out = &mut io::BufWriter::new(anstream::stderr());
-    for (findings, severity) in
-        [(&mapped.findings, FindingSeverity::Finding), (&mapped.warnings, FindingSeverity::Warning)]
-    {
-        write_findings(out, file, findings, severity, listing)?;
+    for (findings, state) in [(&mapped.findings, FindingState::Finding), (&mapped.warnings, FindingState::Warning)] {
+        write_findings(out, file, findings, state, detail)?;
     }
     write_unevaluated(out, &mapped.unevaluated)?;
     for group in grouped(&mapped.advice, |advice| (&advice.id, &advice.message)) {

@@ -2,6 +2,8 @@
 
 use std::process::ExitCode;
 
+use crate::validate::Conformance;
+
 /// What a command ends with. An error is printed by the caller, and exits with [`Status::CannotRun`].
 pub(super) type CommandResult<T = Status> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -26,5 +28,15 @@ impl From<Status> for ExitCode {
             Status::CannotRun => 2,
             Status::Inconclusive => 3,
         })
+    }
+}
+
+impl From<Conformance> for Status {
+    fn from(verdict: Conformance) -> Self {
+        match verdict {
+            Conformance::Conforming => Status::Success,
+            Conformance::Nonconforming => Status::Found,
+            Conformance::Inconclusive => Status::Inconclusive,
+        }
     }
 }

@@ -7,19 +7,22 @@ use clap::Args;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::arguments::{OutputFormat, SchemaArguments};
-use super::findings;
+use super::arguments::SchemaArguments;
+use super::findings::{self, FindingDetail};
 use super::output::{self, Listing, Stdout};
 use super::spinner::spinner;
 use super::status::{CommandResult, Status};
 use crate::bundled::Schemas;
 use crate::express::{Name, Schema};
 use crate::folder_search::files_under;
-use crate::validate::{Conformance, Profile, ValidateOptions, Validation, select_schema, validate_selected};
+use crate::gate::{
+    AcceptedFinding, Baseline, GateOutcome, GateSummary, GatedFile, IgnoredRules, ProjectSettings, SETTINGS_FILE,
+    UnreadableInput, ValidationFormat,
+};
+use crate::report::ValidationReport;
+use crate::validate::{Profile, ValidateOptions, Validation, select_schema, validate_selected};
 use crate::{part21, profile};
 
-/// The extensions of packed exchange files, besides a plain one with `.gz` or `.zip` after it.
-const PACKED_EXTENSIONS: [&str; 2] = ["stpZ", "ifczip"];
 /// How many mistakes of a schema are printed.
 const SHOWN_MISTAKES: usize = 5;
 
@@ -28,12 +31,16 @@ const SHOWN_MISTAKES: usize = 5;
 #[command(after_help = "\
 Examples:
   stepconform validate part.stp --schema ap242.exp
-  stepconform validate exports/ --schema schemas/ --format json
+  stepconform validate exports/ --profile practice
+  stepconform validate exports/ --baseline baseline.json --write-baseline
+  stepconform validate exports/ --baseline baseline.json --format sarif > exports.sarif
 
-Exit status: 0 conforming, 1 nonconforming, 2 could not run, 3 nothing found but not all could be checked.")]
+Defaults come from the nearest stepconform.toml, in the working folder or above it.
+
+Exit status: 0 conforming or all findings accepted, 1 a finding, 2 could not run, 3 nothing found but not all could be checked.")]
 pub(super) struct ValidateArguments {
     /// An exchange file (plain, gzip or zip), a folder of them, or - for standard input
-    #[arg(required = true, value_name = "FILE")]
+    #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
     schemas: SchemaArguments,
@@ -44,92 +51,165 @@ pub(super) struct ValidateArguments {
     /// Treat warnings as findings
     #[arg(long)]
     strict: bool,
-    /// List every finding, and not only the first few of each constraint
+    /// Do not treat warnings as findings, whatever stepconform.toml says
+    #[arg(long, overrides_with = "strict")]
+    no_strict: bool,
+    /// Accept the findings of this constraint, such as product.wr1, or of all with this name before the dot; may repeat
+    #[arg(long, value_name = "CONSTRAINT", value_delimiter = ',')]
+    ignore: Vec<String>,
+    /// Accept the findings that this file lists, so that only new ones fail
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Make the baseline list the findings of this run
+    #[arg(long)]
+    write_baseline: bool,
+    /// Take the defaults from this file, and not from the nearest stepconform.toml
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Read no stepconform.toml
+    #[arg(long, conflicts_with = "config")]
+    no_config: bool,
+    /// List every finding, the accepted ones too, and not only the first few of each constraint
     #[arg(long)]
     all: bool,
+    /// Also show the EXPRESS of each rule, and how the values break it
+    #[arg(long)]
+    explain: bool,
     /// Check only the syntax and the types of the values
     #[arg(long)]
     no_rules: bool,
     /// Evaluate every rule as written, without indexes or shortcuts: slow, but a second opinion
     #[arg(long)]
     plain: bool,
-    /// How to print the results; JSON is one line a file
-    #[arg(long, value_enum, default_value_t)]
-    format: OutputFormat,
+    /// How to print the results [default: human]
+    #[arg(long, value_enum)]
+    format: Option<ValidationFormat>,
 }
 
 #[derive(Serialize)]
 struct JsonLine<'a> {
-    file: &'a str,
+    file: String,
     #[serde(flatten)]
     validation: &'a Validation,
+    accepted: &'a [AcceptedFinding],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    config: Option<String>,
 }
 
 pub(super) fn execute(arguments: ValidateArguments) -> CommandResult {
-    let schemas = Schemas::from_arguments(&arguments.schemas.paths)?;
+    let settings_file =
+        if arguments.no_config { None } else { arguments.config.clone().or_else(ProjectSettings::find) };
+    let settings = arguments.over_settings_in(settings_file.as_deref())?;
+    let schemas = Schemas::from_arguments(&settings.schema)?;
     let options = ValidateOptions::default()
-        .strict(arguments.strict)
+        .strict(settings.strict)
         .without_rules(arguments.no_rules)
         .plain(arguments.plain)
-        .profile(arguments.profile.unwrap_or_default());
-    let mut out = if arguments.format == OutputFormat::Json { Stdout::raw() } else { Stdout::new() };
-    let mut status = Status::Success;
-    let mut schemas_seen = FxHashSet::default();
-    for path in arguments.files.iter().flat_map(|path| exchange_files(path)) {
-        let validated = path.and_then(|path| {
-            let file = path.display().to_string();
-            let validation = validate_file(&path, &schemas, &options, &mut schemas_seen)
-                .map_err(|error| format!("{file}: {error}"))?;
-            Ok((file, validation))
+        .profile(settings.profile);
+    let mut ignored = IgnoredRules::new(&settings.ignore);
+    let mut baseline = settings.baseline.map(|path| Baseline::open(&path, arguments.write_baseline)).transpose()?;
+    let detail = FindingDetail { listing: Listing::whole_if(arguments.all), explains: arguments.explain };
+    let mut out = if settings.format == ValidationFormat::Human { Stdout::new() } else { Stdout::raw() };
+    let (mut summary, mut files, mut schemas_seen) = (GateSummary::default(), Vec::new(), FxHashSet::default());
+    for input in settings.files.iter().flat_map(|path| inputs(path)) {
+        let validated = input.and_then(|path| match validate_file(&path, &schemas, &options, &mut schemas_seen) {
+            Ok(validation) => Ok(GatedFile::new(path, validation, &mut ignored, baseline.as_mut())),
+            Err(error) => Err(UnreadableInput::new(path, &error)),
         });
-        let Ok((file, validation)) = validated.inspect_err(|error| output::error(error)) else {
-            status = Status::CannotRun;
-            continue;
+        let mut file = match validated {
+            Ok(file) => file,
+            Err(input) => {
+                output::error(&input.reason);
+                summary.unreadable.push(input);
+                continue;
+            }
         };
-        status = status.max(validation.verdict.into());
-        match arguments.format {
-            OutputFormat::Human => {
-                findings::write_validation(&mut out, &file, &validation, Listing::whole_if(arguments.all))?
-            }
-            OutputFormat::Json => {
-                serde_json::to_writer(&mut out, &JsonLine { file: &file, validation: &validation })?;
-                writeln!(out)?;
-            }
+        // Programs rely on the JSON being in the order of the file.
+        if settings.format != ValidationFormat::Json {
+            file.order_by_harm();
+        }
+        summary.add(&file);
+        match settings.format {
+            ValidationFormat::Human => findings::write_file(&mut out, &file, detail)?,
+            ValidationFormat::Json => write_json(&mut out, &file, settings_file.as_deref())?,
+            ValidationFormat::Sarif | ValidationFormat::Junit | ValidationFormat::Html => files.push(file),
         }
         out.flush()?;
     }
-    Ok(status)
+    let baseline_notes = baseline.map(Baseline::finish).transpose()?.unwrap_or_default();
+    ignored.notes().iter().chain(&baseline_notes).for_each(|note| output::note(note));
+    let (settings_file, explains) = (settings_file.as_deref(), arguments.explain);
+    let report =
+        ValidationReport { files: &files, summary: &summary, profile: settings.profile, settings_file, explains };
+    let is_one_file = matches!(&settings.files[..], [only] if !only.is_dir());
+    match settings.format {
+        ValidationFormat::Human if !is_one_file => findings::write_summary(&mut out, &summary)?,
+        ValidationFormat::Human | ValidationFormat::Json => {}
+        ValidationFormat::Sarif => out.write_all(report.to_sarif().as_bytes())?,
+        ValidationFormat::Junit => out.write_all(report.to_junit()?.as_bytes())?,
+        ValidationFormat::Html => out.write_all(report.to_html()?.as_bytes())?,
+    }
+    out.flush()?;
+    Ok(match summary.outcome() {
+        _ if !summary.unreadable.is_empty() => Status::CannotRun,
+        GateOutcome::Pass => Status::Success,
+        GateOutcome::Inconclusive => Status::Inconclusive,
+        GateOutcome::Fail => Status::Found,
+    })
 }
 
-impl From<Conformance> for Status {
-    fn from(verdict: Conformance) -> Self {
-        match verdict {
-            Conformance::Conforming => Status::Success,
-            Conformance::Nonconforming => Status::Found,
-            Conformance::Inconclusive => Status::Inconclusive,
+impl ValidateArguments {
+    /// Each flag replaces its setting, except that `--ignore` adds to it.
+    fn over_settings_in(&self, file: Option<&Path>) -> CommandResult<ProjectSettings> {
+        let defaults = file.map(ProjectSettings::read).transpose()?.unwrap_or_default();
+        if let Some(file) = file {
+            output::note(&format_args!("using the settings in {}", file.display()));
         }
+        let given_or = |given: &[PathBuf], default| if given.is_empty() { default } else { given.to_vec() };
+        let settings = ProjectSettings {
+            files: given_or(&self.files, defaults.files),
+            schema: given_or(&self.schemas.paths, defaults.schema),
+            profile: self.profile.unwrap_or(defaults.profile),
+            strict: self.strict || defaults.strict && !self.no_strict,
+            ignore: [defaults.ignore, self.ignore.clone()].concat(),
+            baseline: self.baseline.clone().or(defaults.baseline),
+            format: self.format.unwrap_or(defaults.format),
+        };
+        if settings.files.is_empty() {
+            return Err(
+                format!("name a FILE or a folder to validate, or list them as `files` in {SETTINGS_FILE}").into()
+            );
+        }
+        if self.write_baseline && settings.baseline.is_none() {
+            return Err(format!("--write-baseline needs --baseline FILE, or `baseline` in {SETTINGS_FILE}").into());
+        }
+        Ok(settings)
     }
+}
+
+fn write_json(out: &mut impl Write, file: &GatedFile, settings_file: Option<&Path>) -> io::Result<()> {
+    let config = settings_file.map(|path| path.display().to_string());
+    let line = JsonLine { file: file.name(), validation: &file.validation, accepted: &file.accepted, config };
+    serde_json::to_writer(&mut *out, &line)?;
+    writeln!(out)
 }
 
 pub(super) fn exchange_files(path: &Path) -> Vec<Result<PathBuf, String>> {
+    inputs(path).into_iter().map(|input| input.map_err(|input| input.reason)).collect()
+}
+
+/// The file itself, or the exchange files under a folder.
+fn inputs(path: &Path) -> Vec<Result<PathBuf, UnreadableInput>> {
     if !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
-    let extensions = [&part21::EXTENSIONS[..], &PACKED_EXTENSIONS].concat();
-    let is_exchange_file = |path: &Path| {
-        let name = path.to_string_lossy().to_lowercase();
-        part21::has_extension(name.trim_end_matches(".gz").trim_end_matches(".zip"), &extensions)
-    };
-    let found = files_under(path, is_exchange_file).into_iter();
-    let files: Vec<_> =
-        found.map(|file| file.map_err(|(path, cause)| format!("{}: {cause}", path.display()))).collect();
-    if files.is_empty() {
-        let (folder, known) = (path.display(), extensions.join(", *."));
-        return vec![Err(format!(
-            "{folder}: this folder holds no exchange file (*.{known}); name the files themselves"
-        ))];
+    let found = files_under(path, |path| part21::is_exchange_file_name(&path.to_string_lossy()));
+    if found.is_empty() {
+        let known = [&part21::EXTENSIONS[..], &part21::PACKED_EXTENSIONS].concat().join(", *.");
+        let cause = format!("this folder holds no exchange file (*.{known}); name the files themselves");
+        return vec![Err(UnreadableInput::new(path.to_owned(), &cause))];
     }
-    files
+    found.into_iter().map(|file| file.map_err(|(path, cause)| UnreadableInput::new(path, &cause))).collect()
 }
 
 fn validate_file(

@@ -15,6 +15,7 @@ mod markdown;
 mod movement_drawing;
 mod overview;
 mod template;
+mod validation;
 mod verify;
 
 pub(crate) use campaign::{CampaignFolder, describe_failure};
@@ -26,6 +27,7 @@ pub(crate) use folder::{ResultFolder, is_result_folder, read_results, read_run};
 pub(crate) use junit::junit_xml;
 pub(crate) use markdown::comparison_table;
 pub(crate) use overview::{Overview, by_cause, omission_notes};
+pub(crate) use validation::ValidationReport;
 pub(crate) use verify::verify;
 
 /// The JSON Schema of `results.json`. It is made in a test, which keeps `schemars` out of the public types.

@@ -11,6 +11,8 @@ use crate::text::printable_lines;
 
 const TEMPLATES: &[(&str, &str)] = &[
     ("base.css", include_str!("templates/base.css")),
+    ("validation.html", include_str!("templates/validation.html")),
+    ("validation.css", include_str!("templates/validation.css")),
     ("comparison.html", include_str!("templates/comparison.html")),
     ("comparison.css", include_str!("templates/comparison.css")),
     ("report.html", include_str!("templates/report.html")),

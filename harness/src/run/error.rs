@@ -92,12 +92,12 @@ impl RunError {
         Self::in_file(RunErrorKind::Read, path, format!("cannot read {}: {cause}", path.display()))
     }
 
-    pub(super) fn malformed(path: &Path, line: usize, cause: impl Display) -> Self {
+    pub(crate) fn malformed(path: &Path, line: usize, cause: impl Display) -> Self {
         let message = format!("{}:{line}: {cause}", path.display());
         Self { line: Some(line), ..Self::in_file(RunErrorKind::Read, path, message) }
     }
 
-    pub(super) fn newer_format(path: &Path, format: u64) -> Self {
+    pub(crate) fn newer_format(path: &Path, format: u64) -> Self {
         let name = path.display();
         let message = format!("{name} has format {format}, which is newer than this release reads; update stepconform");
         Self::in_file(RunErrorKind::NewerFormat, path, message)

@@ -15,8 +15,10 @@ pub(crate) fn read_versioned_json<T: serde::de::DeserializeOwned>(
         format: u64,
     }
     let bytes = std::fs::read(path).map_err(|error| RunError::unreadable(path, format!("{error}; {hint}")))?;
-    match serde_json::from_slice(&bytes) {
+    // Editors on Windows may put a byte order mark in front.
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    match serde_json::from_slice(bytes) {
         Ok(FormatField { format }) if format > known_format => Err(RunError::newer_format(path, format)),
-        _ => serde_json::from_slice(&bytes).map_err(|error| RunError::unreadable(path, error)),
+        _ => serde_json::from_slice(bytes).map_err(|error| RunError::unreadable(path, error)),
     }
 }

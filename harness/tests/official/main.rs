@@ -6,6 +6,7 @@ mod cases;
 mod data;
 mod declarations;
 mod exchange_files;
+mod gate;
 mod hosts;
 mod lint;
 mod long_forms;
@@ -30,6 +31,7 @@ type Test = (&'static str, fn(&Path));
 const TOPICS: &[(&str, &[Test])] = &[
     ("exchange_files", exchange_files::TESTS),
     ("cases", cases::TESTS),
+    ("gate", gate::TESTS),
     ("hosts", hosts::TESTS),
     ("lint", lint::TESTS),
     ("long_forms", long_forms::TESTS),

@@ -193,21 +193,37 @@ fn a_finding_shows_its_source_its_rule_and_the_values_that_fail() {
     let finding = validated(express, "#1=E(1,2);\n  #2=E(7,3);").findings.remove(0);
     assert_eq!((finding.line, finding.column, finding.source.as_deref()), (Some(9), Some(3), Some("#2=E(7,3);")));
     assert_eq!(finding.rule.as_deref(), Some("(low >= 0) AND ordered(low, high)"));
+    let derivation = finding.derivation.unwrap();
     for part in ["`ordered(low, high)` is FALSE", "`low` is 7", "`high` is 3", "`a > b` is TRUE"] {
-        assert!(finding.message.contains(part), "{}", finding.message);
+        assert!(derivation.contains(part), "{derivation}");
     }
-    assert!(!finding.message.contains("low >= 0"));
+    assert!(!derivation.contains("low >= 0"));
 }
 
 #[test]
 fn a_culprit_is_explained_by_the_part_of_the_rule_that_it_breaks() {
     let express = "ENTITY a; END_ENTITY; ENTITY b; END_ENTITY;
         RULE r FOR (a, b); WHERE wr1 : (SIZEOF(a) = 0) AND (SIZEOF(b) = 0); END_RULE;";
-    assert_eq!(validated(express, "#1=B();").findings[0].message, "#1 (b) is in `b`, which must be empty");
+    let finding = validated(express, "#1=B();").findings.remove(0);
+    assert_eq!(finding.derivation.unwrap(), "#1 (b) is in `b`, which must be empty");
+    assert_eq!(finding.message, "there must be no b in the file, but this b is one");
 }
 
 #[test]
 fn an_attribute_that_is_false_needs_no_reason() {
     let express = "ENTITY e; closed : BOOLEAN; WHERE wr1 : closed; END_ENTITY;";
-    assert_eq!(validated(express, "#1=E(.F.);").findings[0].message, "`closed` is FALSE");
+    assert_eq!(validated(express, "#1=E(.F.);").findings[0].derivation.as_deref(), Some("`closed` is FALSE"));
+}
+
+#[test]
+fn a_where_clause_whose_value_is_no_logical_is_unevaluated() {
+    for (express, constraint) in [
+        ("ENTITY e; x : INTEGER; WHERE wr1 : x + 1; END_ENTITY;", "e.wr1"),
+        ("TYPE t = INTEGER; WHERE wr1 : SELF; END_TYPE; ENTITY e; x : t; END_ENTITY;", "t.wr1"),
+        ("ENTITY e; x : INTEGER; END_ENTITY; RULE r FOR (e); WHERE wr1 : SIZEOF(e); END_RULE;", "r.wr1"),
+    ] {
+        let validation = validated(express, "#1=E(1);");
+        assert_eq!(validation.verdict, Conformance::Inconclusive, "{express}");
+        assert_eq!(validation.unevaluated[0].constraint.as_deref(), Some(constraint));
+    }
 }

@@ -49,6 +49,15 @@ fn the_command_guide() {
 }
 
 #[test]
+fn the_exporters_guide() {
+    let folder = crate::gate::project();
+    folder.run(&["schemas", "add", "pegs.exp"]).expect_status(0);
+    let folder = follow(folder, include_str!("../../../docs/guides/exporter.md"));
+    assert_eq!(folder.json("stepconform-baseline.json")["findings"].as_array().unwrap().len(), 1);
+    assert_eq!(folder.json("exports.sarif")["runs"][0]["properties"]["accepted"], 2);
+}
+
+#[test]
 fn the_kit_guide() {
     let summary = &follow(Folder::new(), include_str!("../../../docs/guides/desktop-program.md"))
         .json("results/results.json")["summary"];

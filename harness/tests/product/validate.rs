@@ -203,10 +203,17 @@ fn without_the_protocols_schema_the_modules_rules_are_checked_and_nothing_else_a
 fn people_get_findings_in_groups() {
     let folder = folder();
     let short = folder.run(&["validate", "bad.stp", "--schema", "schemas"]).expect_status(1).stdout;
-    for part in
-        ["where peg.wr1: 5 findings", "rule: width > 0", "bad.stp:8:1: #1:", "8 | #1=PEG(0);", "2 more (#4, #5)"]
-    {
+    for part in [
+        "where peg.wr1: 5 findings",
+        "bad.stp:8:1: #1: the width of this peg must be greater than 0, but is 0",
+        "8 | #1=PEG(0);",
+        "2 more (#4, #5)",
+    ] {
         assert!(short.contains(part), "{short}");
+    }
+    let explained = folder.run(&["validate", "bad.stp", "--schema", "schemas", "--explain"]).stdout;
+    for part in ["rule: width > 0", "`width > 0` is FALSE"] {
+        assert!(explained.contains(part) && !short.contains(part), "{explained}");
     }
     assert!(folder.run(&["validate", "bad.stp", "--schema", "schemas", "--all"]).stdout.contains("#5=PEG(0);"));
     folder.run(&["validate", "bad.stp", "--schema", "schemas", "--no-rules"]).expect_status(3);
@@ -240,4 +247,13 @@ fn a_chain_deeper_than_the_limit_gives_the_same_bytes_on_any_number_of_threads()
 fn what_is_no_exchange_file_lacks_no_schema() {
     let result = validate_text(&Folder::new(), "solid cube", &[]).expect_status(1).json();
     assert_eq!((&result["findings"][0]["kind"], &result["unevaluated"]), (&json!("syntax"), &json!([])));
+}
+
+#[test]
+fn a_signature_is_not_verified_and_so_leaves_the_file_inconclusive() {
+    let text = exchange_file("'PEGS_LF'", "#1=PEG(1);").replace("2;1", "4;1");
+    validate_text(&folder(), &text, &["--schema", "schemas"]).expect_status(0);
+    let signed = format!("{text}SIGNATURE\nZw==\nENDSEC;\n");
+    let result = validate_text(&folder(), &signed, &["--schema", "schemas"]).expect_status(3).json();
+    assert!(result["unevaluated"][0]["reason"].as_str().unwrap().contains("not verified"));
 }

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Sides;
 use super::summary::Content;
+use crate::grouping::grouped;
 use crate::product::{Feature, Subject, Transform};
 
 /// What became of a product. It serializes to the JSON of `stepconform compare --format json`.
@@ -187,15 +187,7 @@ impl Difference {
 
 /// Groups the differences that say the same of different parts, in the order of each group's first.
 pub fn group_alike<'a>(differences: impl IntoIterator<Item = &'a Difference>) -> Vec<Vec<&'a Difference>> {
-    let (mut groups, mut positions) = (Vec::<Vec<_>>::new(), FxHashMap::default());
-    for difference in differences {
-        let position = *positions.entry((difference.feature, difference.kind())).or_insert(groups.len());
-        if position == groups.len() {
-            groups.push(Vec::new());
-        }
-        groups[position].push(difference);
-    }
-    groups
+    grouped(differences, |difference| (difference.feature, difference.kind()))
 }
 
 impl fmt::Display for FeatureStatus {

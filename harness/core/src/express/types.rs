@@ -68,18 +68,23 @@ impl Width {
 impl AggregateKind {
     /// What is wrong with the size of an aggregate, as the rest of a sentence about its attribute.
     pub fn size_fault(self, size: usize, lower: Option<i64>, upper: Option<i64>) -> Option<String> {
+        let demand = self.size_demand(size, lower, upper)?;
+        Some(format!("has {size} member{}, but needs {demand}", if size == 1 { "" } else { "s" }))
+    }
+
+    /// The bound that the size breaks, as in `at least 1`.
+    pub(crate) fn size_demand(self, size: usize, lower: Option<i64>, upper: Option<i64>) -> Option<String> {
         let (least, most) = match (self, lower.map(i128::from), upper.map(i128::from)) {
             (AggregateKind::Array, Some(lower), Some(upper)) => (upper - lower + 1, upper - lower + 1),
             (AggregateKind::Array, ..) => return None,
             (_, lower, upper) => (lower.unwrap_or(0), upper.unwrap_or(i128::MAX)),
         };
-        let demand = match size as i128 {
+        Some(match size as i128 {
             size if (least..=most).contains(&size) => return None,
             _ if least == most => format!("exactly {least}"),
             size if size < least => format!("at least {least}"),
             _ => format!("at most {most}"),
-        };
-        Some(format!("has {size} member{}, but needs {demand}", if size == 1 { "" } else { "s" }))
+        })
     }
 }
 

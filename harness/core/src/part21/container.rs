@@ -12,6 +12,8 @@ use super::error::ReadError;
 const ROOT_NAME: &str = "ISO-10303.p21";
 /// The extensions by which an exchange file is recognised in an archive or a folder.
 pub const EXTENSIONS: [&str; 6] = ["stp", "step", "p21", "stpnc", "210", "ifc"];
+/// The extensions of packed exchange files, besides a plain one with `.gz` or `.zip` after it.
+pub const PACKED_EXTENSIONS: [&str; 2] = ["stpZ", "ifczip"];
 
 pub(super) struct Unpacked {
     pub bytes: Vec<u8>,
@@ -99,6 +101,13 @@ fn root_of(files: &[ArchiveEntry]) -> Result<&ArchiveEntry, ReadError> {
 /// Whether the name ends in one of the extensions, in any letter case.
 pub fn has_extension(name: &str, extensions: &[&str]) -> bool {
     name.rsplit_once('.').is_some_and(|(_, end)| extensions.iter().any(|known| end.eq_ignore_ascii_case(known)))
+}
+
+/// Whether this is the name of an exchange file, plain or packed.
+pub fn is_exchange_file_name(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let inner = name.trim_end_matches(".gz").trim_end_matches(".zip");
+    has_extension(inner, &EXTENSIONS) || has_extension(inner, &PACKED_EXTENSIONS)
 }
 
 /// Unpacks by calling `copy`, which writes at most the given number of bytes. Large content is measured before it is

@@ -19,6 +19,7 @@ pub struct Document {
     pub(super) level: ImplementationLevel,
     pub(super) named_sections: Vec<NamedSection>,
     pub(super) includes_other_files: bool,
+    pub(super) is_signed: bool,
     pub(super) unread_archive_members: usize,
     pub(super) entries: Vec<RecordEntry>,
     pub(super) segments: Vec<Segment>,
@@ -85,6 +86,11 @@ impl Document {
     /// Whether the header says, with SCHEMA_POPULATION, that the instances of other files belong to the population.
     pub(crate) fn includes_other_files(&self) -> bool {
         self.includes_other_files
+    }
+
+    /// Whether a SIGNATURE section follows the end of the file.
+    pub(crate) fn is_signed(&self) -> bool {
+        self.is_signed
     }
 
     /// How many other exchange files lie in the zip archive of which this is the root.

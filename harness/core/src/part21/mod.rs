@@ -22,7 +22,7 @@ mod sections;
 mod tests;
 mod tolerated;
 
-pub use container::{EXTENSIONS, has_extension};
+pub use container::{EXTENSIONS, PACKED_EXTENSIONS, has_extension, is_exchange_file_name};
 pub use document::Document;
 pub use error::ReadError;
 pub(crate) use limits::FAULT_LIMIT;

@@ -58,6 +58,7 @@ struct SectionReader<'a> {
     header_entities: Vec<HeaderEntity>,
     level: ImplementationLevel,
     section_count: usize,
+    is_signed: bool,
     named_sections: Vec<NamedSection>,
     unnamed_sections: Vec<usize>,
     section_names: FxHashSet<String>,
@@ -82,6 +83,7 @@ impl<'a> SectionReader<'a> {
             header_entities: Vec::new(),
             level: ImplementationLevel::default(),
             section_count: 0,
+            is_signed: false,
             named_sections: Vec::new(),
             unnamed_sections: Vec::new(),
             section_names: FxHashSet::default(),
@@ -284,6 +286,7 @@ impl<'a> SectionReader<'a> {
         while self.parser.marker() == Some(Marker::Signature) {
             self.parser.note_form(ToleratedForm::Edition3Section, self.parser.position);
             self.parser.signature();
+            self.is_signed = true;
             self.stop_if_too_faulty();
         }
         if !self.parser.at_end() {
@@ -376,6 +379,7 @@ impl<'a> SectionReader<'a> {
             level: self.level,
             named_sections: self.named_sections,
             includes_other_files: self.header_entities.iter().any(|entity| entity.keyword == "SCHEMA_POPULATION"),
+            is_signed: self.is_signed,
             external_values: self.external_values,
             entries,
             segments,

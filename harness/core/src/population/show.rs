@@ -14,6 +14,15 @@ impl Population {
         format!("#{} ({})", self[id].name, self.schema.layout_name(self[id].layout))
     }
 
+    /// What a message calls the instance that it is about, such as `this product`. Without one, it is the file.
+    pub(crate) fn this_instance(&self, id: Option<InstanceId>) -> String {
+        let Some(id) = id else { return "the file".to_owned() };
+        // A complex instance is called by its most specific entity.
+        let entities = self.layout(id).leaves.iter().map(|&leaf| &self.schema[leaf]);
+        let entity = entities.max_by_key(|entity| (entity.lineage.len(), entity.exchange_name.as_str()));
+        format!("this {}", entity.map_or("instance", |entity| entity.exchange_name.as_str()))
+    }
+
     /// A value as EXPRESS would write it, shortened.
     pub fn show(&self, value: &Value) -> String {
         match value {

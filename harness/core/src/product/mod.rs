@@ -10,6 +10,7 @@ mod design;
 mod feature;
 mod geometry;
 mod model;
+mod owners;
 mod read;
 mod records;
 mod solid;
@@ -30,6 +31,7 @@ pub use model::ProductModel;
 pub(crate) use model::{
     Colour, OccurrenceColour, PartDefinition, PartId, PartLabels, Placement, SolidId, Usage, UsageId, UsageKind,
 };
+pub(crate) use owners::name_parts;
 pub use read::{ProductSource, read};
 pub(crate) use solid::{Face, Solid, SolidForm, Surface, VertexKind};
 pub use tree::{draw_tree, subject_line, subject_names, tree_rows};

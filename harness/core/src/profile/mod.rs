@@ -43,10 +43,11 @@ pub fn validate(
 }
 
 /// Sets the known mistakes of a validation apart, as the profile of `options` demands.
-pub fn apply(validation: &mut Validation, _document: &Document, _population: &Population, options: &ValidateOptions) {
+pub fn apply(validation: &mut Validation, document: &Document, population: &Population, options: &ValidateOptions) {
     validation.findings.sort_by_key(|finding| finding.known_mistake.is_some());
     if options.profile == Profile::Practice && !options.strict {
         validation.warnings.extend(validation.findings.extract_if(.., |finding| finding.known_mistake.is_some()));
         validation.conclude();
     }
+    crate::product::name_parts(validation, document, &population.schema);
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::explain::{Explanation, ViolationExplainer};
 use super::selection::{SchemaCoverage, SchemaSelection};
 use super::subset::OutsideSubset;
 use super::{
     CheckResults, Conformance, Constraint, Finding, FindingKind, Unevaluated, ValidateOptions, Validation, Violation,
-    explain,
 };
 use crate::evaluate::{EvalError, Evaluator};
 use crate::part21::{Document, FAULT_LIMIT, ProblemKind};
@@ -18,6 +18,7 @@ use crate::text::shortened;
 
 /// How many characters of a record or line a finding quotes.
 const SOURCE_LIMIT: usize = 400;
+const LABEL_LIMIT: usize = 100;
 /// How many violations one thread explains at a time.
 const CHUNK_SIZE: usize = 2048;
 /// How many unknown entities a message names.
@@ -31,6 +32,7 @@ pub(super) struct ValidationBuilder<'a> {
     warnings: Vec<Finding>,
     unevaluated: Vec<Unevaluated>,
     masked: usize,
+    missing_schema: Option<String>,
     /// The instances whose faults are not reported, because a schema that is not available might allow them.
     left_out: Vec<InstanceId>,
     /// The instances, in order, that use what the official module has and the bundled subset lacks.
@@ -48,6 +50,7 @@ impl<'a> ValidationBuilder<'a> {
             warnings,
             unevaluated,
             masked: 0,
+            missing_schema: None,
             left_out,
             outside_subset,
         }
@@ -123,13 +126,15 @@ impl<'a> ValidationBuilder<'a> {
             texts.entry(*constraint).or_insert_with(|| (constraint.name(schema), constraint.text(schema)));
         }
         let describe = |violations: &[Violation]| -> Vec<Finding> {
-            let mut explainer = explain::ViolationExplainer::new(Evaluator::new(self.population, self.options.mode));
+            let mut explainer = ViolationExplainer::new(Evaluator::new(self.population, self.options.mode));
             let finding = |violation: &Violation| {
-                let message =
-                    if self.options.unexplained { violation.detail.clone() } else { explainer.message(violation) };
+                let Explanation { sentence, derivation } = match self.options.unexplained {
+                    true => Explanation { sentence: violation.detail.clone(), derivation: None },
+                    false => explainer.explain(violation),
+                };
                 let (constraint, rule) = texts[&violation.constraint].clone();
                 self.with_position(
-                    Finding { constraint, rule, ..Finding::new(violation.constraint.kind(), message) },
+                    Finding { constraint, rule, derivation, ..Finding::new(violation.constraint.kind(), sentence) },
                     violation.instance,
                 )
             };
@@ -208,12 +213,24 @@ impl<'a> ValidationBuilder<'a> {
 
     fn with_position(&self, mut finding: Finding, instance: Option<InstanceId>) -> Finding {
         finding.instance = instance.map(|instance| self.population[instance].name);
+        if let Some(instance) = instance.filter(|&instance| !self.population.layout(instance).leaves.is_empty()) {
+            finding.entity = Some(self.population.schema.layout_name(self.population[instance].layout));
+            finding.label = self.label(instance).map(|label| shortened(label, LABEL_LIMIT).into_owned());
+        }
         if let (Some(document), Some(instance)) = (self.document, instance) {
             let (line, column) = document.position(document.record(instance.index()).offset());
             (finding.line, finding.column) = (Some(line), Some(column));
             finding.source = Some(shortened(document.record_text(instance.index()), SOURCE_LIMIT).into_owned());
         }
         finding
+    }
+
+    fn label(&self, instance: InstanceId) -> Option<&str> {
+        let (slots, values) = (&self.population.layout(instance).slots, &self.population[instance].values);
+        match slots.iter().position(|slot| self.population.schema[slot.attribute].name == "name") {
+            Some(slot) => values.get(slot)?.as_str(),
+            None => values.iter().find_map(|value| value.as_str()),
+        }
     }
 
     pub fn finish(mut self, selection: Option<&SchemaSelection>) -> Validation {
@@ -240,9 +257,10 @@ impl<'a> ValidationBuilder<'a> {
         }
         let schema =
             selection.map_or_else(|| Some(self.population.schema.name.to_string()), |selection| selection.name.clone());
-        let ValidationBuilder { findings, warnings, unevaluated, masked, .. } = self;
+        let ValidationBuilder { findings, warnings, unevaluated, masked, missing_schema, .. } = self;
         let (verdict, instances) = (Conformance::Inconclusive, self.population.len());
-        let mut validation = Validation { schema, verdict, instances, findings, warnings, unevaluated, masked };
+        let mut validation =
+            Validation { schema, verdict, instances, findings, warnings, unevaluated, masked, missing_schema };
         validation.conclude();
         validation
     }
@@ -256,7 +274,10 @@ impl<'a> ValidationBuilder<'a> {
             // Every available rule was evaluated, so the missing schema decides the verdict only if there is no
             // finding.
             SchemaCoverage::FirstOfSeveral if self.findings.is_empty() => self.leave_unevaluated(not_checked),
-            SchemaCoverage::FirstOfSeveral => self.warnings.push(Finding::new(FindingKind::Header, not_checked)),
+            SchemaCoverage::FirstOfSeveral => {
+                self.warnings.push(Finding::new(FindingKind::Header, &not_checked));
+                self.missing_schema = Some(not_checked);
+            }
             SchemaCoverage::OtherEdition if !self.left_out.is_empty() => {
                 self.leave_unevaluated(format!("{not_checked}the edition that the file names may allow them"));
             }

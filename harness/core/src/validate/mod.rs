@@ -64,6 +64,9 @@ pub fn validate_selected(
     if let count @ 1.. = document.unread_archive_members() {
         builder.leave_unevaluated(format!("only the root of the archive was checked, and not its {count} other exchange files; unpack it and name the folder"));
     }
+    if document.is_signed() {
+        builder.leave_unevaluated("the file has a SIGNATURE section, and the signature is not verified".to_owned());
+    }
     if options.skips_rules {
         builder.leave_unevaluated("no WHERE, UNIQUE, INVERSE or global rule was evaluated, as asked".to_owned());
     } else {

@@ -39,11 +39,26 @@ pub struct Validation {
     /// The number of checks that were skipped because they need a value that could not be read. That value has its own
     /// entry.
     pub masked: usize,
+    /// Says that a further schema of the file is not at hand, as long as findings make that a mere warning.
+    #[serde(skip)]
+    pub(crate) missing_schema: Option<String>,
 }
 
 impl Validation {
+    /// To be called after findings were taken out. If none is left, a missing schema decides the result.
+    #[doc(hidden)]
+    pub fn list_missing_schema(&mut self) {
+        if self.findings.is_empty()
+            && let Some(reason) = self.missing_schema.take()
+        {
+            self.warnings.retain(|warning| warning.message != reason);
+            self.unevaluated.insert(0, Unevaluated { constraint: None, instance: None, reason });
+        }
+    }
+
     /// Sets the verdict from the lists.
     pub(crate) fn conclude(&mut self) {
+        self.list_missing_schema();
         if self.masked > 0 && self.findings.is_empty() && self.unevaluated.is_empty() {
             let reason = format!("{} checks need a value that could not be read", self.masked);
             self.unevaluated.push(Unevaluated { constraint: None, instance: None, reason });
@@ -82,8 +97,21 @@ pub struct Finding {
     pub line: Option<usize>,
     /// The column in characters, counted from 1.
     pub column: Option<usize>,
-    /// What is wrong. For a rule, the part that fails with its values.
+    /// What is wrong, in one sentence that needs no knowledge of EXPRESS.
     pub message: String,
+    /// The name of the part that the instance belongs to, unless several parts share it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<String>,
+    /// The entity of the instance, in lower case. Those of a complex instance are joined by ` & `.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub entity: Option<String>,
+    /// The instance's attribute `name` or, if it has none, its first text.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub label: Option<String>,
+    /// For a WHERE rule or a global rule, the piece of its EXPRESS that fails, with the values.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub derivation: Option<String>,
     /// The text of the rule.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rule: Option<String>,
@@ -94,6 +122,9 @@ pub struct Finding {
     /// is one sentence that says which. Under [`Profile::Practice`](crate::Profile::Practice) the finding is a warning.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub known_mistake: Option<String>,
+    /// How many bytes of the message name the part.
+    #[serde(skip)]
+    pub(crate) lead_length: usize,
 }
 
 impl Finding {
@@ -107,10 +138,32 @@ impl Finding {
             line: None,
             column: None,
             message,
+            part: None,
+            entity: None,
+            label: None,
+            derivation: None,
             rule: None,
             source: None,
             known_mistake: None,
+            lead_length: 0,
         }
+    }
+
+    /// Says that the finding is about an instance of this part, which other parts may share.
+    pub(crate) fn set_part(&mut self, name: &str, is_shared: bool) {
+        // The message of a practice names its parts itself.
+        if self.kind != FindingKind::Practice {
+            let lead = format!("in part '{name}'{}, ", if is_shared { " and others" } else { "" });
+            self.message.insert_str(0, &lead);
+            self.lead_length = lead.len();
+        }
+        self.part = if is_shared { None } else { Some(name.to_owned()) };
+    }
+
+    /// The message without the part that it starts with.
+    #[doc(hidden)]
+    pub fn sentence(&self) -> &str {
+        self.message.get(self.lead_length..).unwrap_or(&self.message)
     }
 
     /// The name of the constraint, or the kind of finding if there is no name.

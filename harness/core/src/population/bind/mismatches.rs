@@ -28,14 +28,16 @@ impl Binder<'_> {
         let (expected, found) = (self.schema.describe(declared), self.show(parameter));
         let (scope, fault) = match (self.schema.domain(declared), parameter) {
             (Domain::Select(..), Parameter::Reference(_) | Parameter::Typed(..)) => {
-                (ThisSchema, format!("has {found}, which is no member of the SELECT {expected}"))
+                (ThisSchema, format!("has {found}, which is not among the types that it allows ({expected})"))
             }
             (Domain::Select(..), Parameter::Unset | Parameter::Derived) => {
                 (AnySchema, format!("needs {expected}, but has {found}"))
             }
             (Domain::Select(..), _) => (
                 AnySchema,
-                format!("has {found}, but a value of the SELECT {expected} is an instance or TYPE_NAME(value)"),
+                format!(
+                    "has {found}, but needs an instance or a value with its type, as TYPE_NAME(value), that {expected} allows"
+                ),
             ),
             (Domain::Enumeration(_, choices), Parameter::Enumeration(_)) => {
                 let items: Vec<_> = choices.items.iter().map(|item| item.as_str()).collect();

@@ -44,7 +44,10 @@ impl Binder<'_> {
                 self.report(
                     &mut context,
                     ThisSchema,
-                    format!("is derived in this instance, so it is written *, not {}", self.show(&parameter)),
+                    format!(
+                        "is computed in this kind of instance, so it must be written *, not {}",
+                        self.show(&parameter)
+                    ),
                 );
                 self.note_unknown_use(instance, parameter, context.log);
             }
@@ -52,7 +55,8 @@ impl Binder<'_> {
                 self.report_unreadable(
                     &mut context,
                     ThisSchema,
-                    "is written *, but no entity of this instance derives it".to_owned(),
+                    "is written *, which is only for a computed value, but this kind of instance does not compute it"
+                        .to_owned(),
                 );
             }
             (Parameter::Unset, false) => {
@@ -61,7 +65,7 @@ impl Binder<'_> {
                     context.declaration =
                         declarations.find(|&it| !self.schema[it].is_optional()).unwrap_or(slot.attribute);
                 }
-                self.report_unreadable(&mut context, AnySchema, "is not OPTIONAL, but has no value".to_owned());
+                self.report_unreadable(&mut context, AnySchema, "must have a value, but is unset ($)".to_owned());
             }
             _ => value = self.declared_value(slot, parameter, &mut context),
         }

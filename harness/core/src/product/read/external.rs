@@ -8,12 +8,11 @@ use rustc_hash::FxHashMap;
 
 use super::structure::StructureIndex;
 use super::{ProductSource, read_file};
-use crate::part21::{self, EXTENSIONS, has_extension};
+use crate::part21::{self, has_extension, is_exchange_file_name};
 use crate::product::model::UnreadFile;
 use crate::product::records::{EntityName, RecordIndex, RecordView};
 use crate::product::{PartId, ProductModel, Subject, UsageKind};
 
-const PACKED_EXTENSIONS: [&str; 3] = ["stpz", "gz", "zip"];
 const NATIVE_EXTENSIONS: [&str; 7] = ["jt", "catpart", "catproduct", "prt", "asm", "sldprt", "sldasm"];
 
 /// Notes for each part the files that are said to hold it.
@@ -73,7 +72,8 @@ fn holds_a_model(name: &str) -> bool {
 }
 
 fn is_exchange_file(name: &str) -> bool {
-    has_extension(name.trim(), &EXTENSIONS) || has_extension(name.trim(), &PACKED_EXTENSIONS)
+    // Unlike a folder, a reference says that its file holds a part, so any archive may be meant.
+    is_exchange_file_name(name.trim()) || has_extension(name.trim(), &["gz", "zip"])
 }
 
 /// Reads the files that hold the empty parts among `parts`, and the files that those refer to.

@@ -22,6 +22,7 @@ macro_rules! entities {
 
 entities! {
     Product "product" 0,
+    IfcProduct "ifcproduct" 5,
     Version "product_definition_formation" 0,
     Definition "product_definition" 0,
     DefinitionWithDocuments "product_definition_with_associated_documents" 4,

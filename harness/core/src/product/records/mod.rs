@@ -111,6 +111,11 @@ impl<'a> RecordIndex<'a> {
         (0..self.document.len() as u32).map(|index| RecordView { records: self, index })
     }
 
+    /// The record with this number after `#`, even if it is damaged.
+    pub fn named(&self, name: u64) -> Option<RecordView<'_>> {
+        Some(RecordView { records: self, index: self.positions.get(name)? })
+    }
+
     /// The instances of the entity and of its subtypes, in the order of the file.
     pub fn all(&self, entity: EntityName) -> impl Iterator<Item = RecordView<'_>> {
         self.iter().filter(move |record| record.is(entity))
@@ -218,7 +223,16 @@ impl<'a> RecordView<'a> {
     }
 
     pub fn for_each_reference(self, visit: &mut impl FnMut(RecordView<'a>)) {
-        self.values().for_each(|value| value.for_each_reference(visit));
+        self.for_each_mention(&mut |record| {
+            if !record.is_damaged() {
+                visit(record);
+            }
+        });
+    }
+
+    /// Like [`Self::for_each_reference`], but with damaged records too.
+    pub fn for_each_mention(self, visit: &mut impl FnMut(RecordView<'a>)) {
+        self.values().for_each(|value| value.for_each_mention(visit));
     }
 
     /// The line and the name, for a message.
@@ -309,10 +323,12 @@ impl<'a> AttributeValue<'a> {
         self.members().filter_map(|member| member.record())
     }
 
-    fn for_each_reference(&self, visit: &mut impl FnMut(RecordView<'a>)) {
-        match self.parameter {
-            Parameter::Reference(_) => self.record().into_iter().for_each(visit),
-            Parameter::List(_) | Parameter::Typed(..) => self.members().for_each(|it| it.for_each_reference(visit)),
+    fn for_each_mention(&self, visit: &mut impl FnMut(RecordView<'a>)) {
+        match &self.parameter {
+            Parameter::Reference(name) => self.records.named(*name).into_iter().for_each(visit),
+            Parameter::List(members) | Parameter::Typed(_, members) => {
+                members.clone().for_each(|parameter| Self { records: self.records, parameter }.for_each_mention(visit));
+            }
             _ => {}
         }
     }

@@ -2,7 +2,7 @@
 //! (ISO 10303-11, 11.2 and 11.4).
 
 use super::{Constraint, Violation};
-use crate::express::{Interface, LayoutId};
+use crate::express::LayoutId;
 use crate::population::{InstanceId, Population, Value};
 
 /// Reports the dependent instances that no independent one leads to. The instances that a reported one leads to are not
@@ -28,11 +28,10 @@ pub(super) fn unreferenced(population: &Population) -> Vec<Violation> {
     for id in dependents {
         if !std::mem::replace(&mut is_reached[id.index()], true) {
             mark_reachable(population, vec![id], &mut is_reached);
-            let entity = &schema[population.layout(id).leaves[0]];
-            let how = if entity.interface == Interface::Referenced { "by REFERENCE" } else { "implicitly" };
             let detail = format!(
-                "{} imports {} only {how}, so an instance of a USEd entity must refer to it",
-                schema.name, entity.name
+                "{} may not stand alone in {}: use it in an instance that may, or remove it",
+                population.this_instance(Some(id)),
+                schema.name
             );
             violations.push(Violation {
                 constraint: Constraint::Dependence,

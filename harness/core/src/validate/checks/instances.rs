@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::budgets::InstanceBudget;
 use super::checked_types::CheckedTypes;
 use super::values::{CheckedAttribute, bound};
-use super::{Constraint, ConstraintChecker};
+use super::{Constraint, ConstraintChecker, is_broken};
 use crate::evaluate::{CompiledExpression, EvalError, EvalResult, Evaluator};
-use crate::express::{Access, AggregateKind, AttributeId, AttributeKind, Formula, Layout, LayoutId, Logical};
+use crate::express::{Access, AggregateKind, AttributeId, AttributeKind, Formula, Layout, LayoutId};
 use crate::population::{InstanceId, Value};
 use crate::validate::constraint::is_bounded_inverse;
 
@@ -65,7 +65,7 @@ impl<'a> ConstraintChecker<'a> {
         for (constraint, formula, compiled) in &checks.where_rules {
             self.check(*constraint, id, |evaluator| {
                 evaluator.enter(formula, Value::Instance(id));
-                Ok((evaluator.run(compiled)?.truth() == Logical::False).then(String::new))
+                Ok(is_broken(evaluator.run(compiled)?)?.then(String::new))
             });
         }
         for &inverse in if instance.is_broken() { &[] } else { &checks.inverses[..] } {
@@ -121,9 +121,16 @@ fn inverse_fault(evaluator: &mut Evaluator<'_>, inverse: AttributeId, id: Instan
     evaluator.enter_bulk_work();
     let members = evaluator.inverse_members(inverse, &Value::Instance(id))?;
     let AttributeKind::Inverse { entity, attribute } = schema[inverse].kind else { return Ok(None) };
-    Ok(AggregateKind::Bag.size_fault(members.len(), lower, upper).map(|fault| {
-        let members = evaluator.population.show(&Value::instances(AggregateKind::Bag, members));
-        let role = format!("{} whose {}", schema[entity].name, schema[attribute].name);
-        format!("{} {fault}: the instances of {role} refers to it are {members}", schema[inverse].name)
+    let (count, population) = (members.len(), evaluator.population);
+    Ok(AggregateKind::Bag.size_demand(count, lower, upper).map(|demand| {
+        let (this, entity, attribute) =
+            (population.this_instance(Some(id)), schema[entity].name, schema[attribute].name);
+        let users = population.show(&Value::instances(AggregateKind::Bag, members));
+        let found = match count {
+            0 => "none does".to_owned(),
+            1 => format!("1 does: {users}"),
+            _ => format!("{count} do: {users}"),
+        };
+        format!("{demand} {entity} must refer to {this} in its {attribute}, but {found}")
     }))
 }

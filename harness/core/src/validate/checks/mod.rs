@@ -12,11 +12,12 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
+pub(super) use rules::definition;
 pub use rules::{Violators, violators};
 
 use super::Constraint;
-use crate::evaluate::{EvalError, EvaluationMode, Evaluator};
-use crate::express::{AlgorithmId, EntityId};
+use crate::evaluate::{EvalError, EvalResult, EvaluationMode, Evaluator};
+use crate::express::{AlgorithmId, EntityId, Logical};
 use crate::population::{InstanceId, Population, Value};
 use budgets::StepBudgets;
 
@@ -37,8 +38,8 @@ pub struct Violation {
     pub instance: Option<InstanceId>,
     /// For the rule of a defined type, the value of SELF.
     pub subject: Value,
-    /// What the check itself knows about the cause. Why an expression is false is worked out later, and only on
-    /// request.
+    /// What is wrong or, for the rule of a defined type, the attribute that holds the value. Why an expression is false
+    /// is worked out later, and only on request.
     pub(crate) detail: String,
 }
 
@@ -145,6 +146,18 @@ impl CheckResults {
                 }),
             }
         }
+    }
+}
+
+/// Whether a WHERE clause with this value is broken. A value that is no LOGICAL says neither that it is nor that it is
+/// not.
+fn is_broken(value: Value) -> EvalResult<bool> {
+    match value {
+        Value::Logical(truth, _) => Ok(truth == Logical::False),
+        Value::Indeterminate => Ok(false),
+        _ => Err(EvalError::SchemaMistake(
+            "the rule's value is not TRUE, FALSE or UNKNOWN, which is a mistake of the schema".into(),
+        )),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Checks global rules (ISO 10303-11, 9.6), and finds the instances that break them.
 
-use super::{Constraint, ConstraintChecker};
+use super::{Constraint, ConstraintChecker, is_broken};
 use crate::evaluate::{EvalError, EvalResult, Evaluator};
 use crate::express::{
     Algorithm, AlgorithmId, BinaryOperator, Builtin, Expression, ExpressionKind, Logical, Schema, StatementKind,
@@ -84,7 +84,7 @@ fn is_same_aggregate(first: &Expression, second: &Expression) -> bool {
 
 /// Replaces a variable by the expression last assigned to it. This is done only if the rule ends in plain assignments,
 /// and none of them changes what that expression reads.
-fn definition<'a>(expression: &'a Expression, rule: &'a Algorithm) -> &'a Expression {
+pub(in crate::validate) fn definition<'a>(expression: &'a Expression, rule: &'a Algorithm) -> &'a Expression {
     let ExpressionKind::Variable(slot) = expression.kind else { return expression };
     let mut later_targets = Vec::new();
     for statement in rule.body.iter().rev() {
@@ -110,9 +110,9 @@ impl<'a> ConstraintChecker<'a> {
             let (constraint, clause) = (Constraint::Rule(id, position), &clause.formula.expression);
             let forms = || clause.chain(BinaryOperator::And).into_iter().filter_map(|part| violators(part, rule));
             self.evaluator.reset_step_budget();
-            match entered.clone().and_then(|()| self.evaluator.value(clause)) {
-                Ok(value) if value.truth() != Logical::False => {}
-                Ok(_) => {
+            match entered.clone().and_then(|()| self.evaluator.value(clause)).and_then(is_broken) {
+                Ok(false) => {}
+                Ok(true) => {
                     if !self.report_violators(constraint, forms()) {
                         self.violated(constraint, None, String::new());
                     }

@@ -53,7 +53,8 @@ impl ConstraintChecker<'_> {
                 .zip(values)
                 .map(|(&it, value)| format!("{} {}", schema[it].name, population.show(value)))
                 .collect();
-            let detail = format!("it has the same {} as #{}", shared.join(" and "), population[instances[first]].name);
+            let (this, other) = (population.this_instance(Some(instances[later])), population[instances[first]].name);
+            let detail = format!("{this} must not have the same {} as #{other}", shared.join(" and "));
             self.violated(constraint, Some(instances[later]), detail);
         }
         Ok(())

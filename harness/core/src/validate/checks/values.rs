@@ -5,9 +5,9 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::checked_types::{CheckedTypes, has_computed_bound, is_distinct};
-use super::{Constraint, ConstraintChecker, Violation};
+use super::{Constraint, ConstraintChecker, Violation, is_broken};
 use crate::evaluate::{Equality, EvalError, EvalResult, Evaluator};
-use crate::express::{AggregateKind, AggregateType, AttributeId, Bound, DefinedTypeId, Domain, Logical, NamedType};
+use crate::express::{AggregateKind, AggregateType, AttributeId, Bound, DefinedTypeId, Domain, NamedType};
 use crate::express::{Select, Type, Underlying, Width, with_stack};
 use crate::population::{Aggregate, InstanceId, Value};
 
@@ -48,8 +48,7 @@ impl ConstraintChecker<'_> {
         }
         if let Type::Defined(id) = declared {
             for broken in self.broken_rules(value, *id, context, &mut BrokenRulesBySelect::default()) {
-                let detail =
-                    format!("{} has {}", schema[context.attribute].name, self.evaluator.population.show(value));
+                let detail = schema[context.attribute].name.to_string();
                 self.report(
                     Violation { constraint: broken, instance: Some(context.instance), subject: value.clone(), detail },
                     context,
@@ -133,7 +132,7 @@ impl ConstraintChecker<'_> {
                     if is_unsure {
                         return Err(EvalError::UnreadableValue);
                     }
-                    if evaluator.formula(&rule.formula, value.clone())?.truth() == Logical::False {
+                    if is_broken(evaluator.formula(&rule.formula, value.clone())?)? {
                         broken.push(constraint);
                     }
                     Ok(None)

@@ -1,12 +1,11 @@
-//! Explains why a rule is false, by showing the part of it that fails and the values involved.
+//! Derives why a rule is false, by showing the part of it that fails and the values involved.
 
-use super::checks::{Violators, violators};
-use super::{Constraint, Violation};
+use super::truth;
 use crate::evaluate::{Evaluator, ReturnPoint};
 use crate::express::{
     AlgorithmId, BinaryOperator, Builtin, Expression, ExpressionKind, Logical, StatementKind, UnaryOperator,
 };
-use crate::population::{InstanceId, Value};
+use crate::population::Value;
 use crate::text::shortened;
 
 /// How far an explanation follows operands and calls.
@@ -16,73 +15,8 @@ const SHOWN_ALTERNATIVES: usize = 4;
 /// How many characters of an expression are quoted.
 const QUOTE_LIMIT: usize = 140;
 
-pub(super) struct ViolationExplainer<'a> {
-    evaluator: Evaluator<'a>,
-    /// The global rule whose frame is open. Keeping it open lets its statements run once for all its findings.
-    open_rule: Option<AlgorithmId>,
-}
-
-impl<'a> ViolationExplainer<'a> {
-    pub fn new(evaluator: Evaluator<'a>) -> Self {
-        ViolationExplainer { evaluator, open_rule: None }
-    }
-
-    pub fn message(&mut self, violation: &Violation) -> String {
-        let Some(rule) = violation.constraint.domain_rule(self.evaluator.schema) else {
-            return violation.detail.clone();
-        };
-        let clause = &rule.formula.expression;
-        let why = match (violation.constraint, violation.instance) {
-            (Constraint::Rule(id, _), instance) => self.global_rule(id, clause, instance),
-            (constraint, instance) => {
-                let is_type = matches!(constraint, Constraint::TypeWhere(..));
-                let this =
-                    if is_type { violation.subject.clone() } else { instance.map(Value::Instance).unwrap_or_default() };
-                self.open_rule = None;
-                self.evaluator.enter(&rule.formula, this);
-                why(&mut self.evaluator, clause, 0)
-            }
-        };
-        if violation.detail.is_empty() { why } else { format!("{}: {why}", violation.detail) }
-    }
-
-    fn global_rule(&mut self, id: AlgorithmId, clause: &Expression, instance: Option<InstanceId>) -> String {
-        let evaluator = &mut self.evaluator;
-        if self.open_rule.replace(id) != Some(id) {
-            // An error can be ignored: if the statements fail, the rule has only findings that need none of its
-            // variables.
-            evaluator.enter_rule(id).ok();
-        }
-        evaluator.reset_step_budget();
-        let Some(instance) = instance else { return why(evaluator, clause, 0) };
-        let described = evaluator.population.describe(instance);
-        let parts = clause.chain(BinaryOperator::And);
-        let forms: Vec<_> = parts.into_iter().filter_map(|part| violators(part, &evaluator.schema[id])).collect();
-        for &form in &forms {
-            let (Violators::Members(source) | Violators::Query { source, .. }) = form;
-            let holds_it = |all: Value| all.as_aggregate().is_some_and(|all| all.contains_instance(instance));
-            if forms.len() > 1 && !evaluator.value(source).is_ok_and(holds_it) {
-                continue;
-            }
-            match form {
-                Violators::Members(aggregate) => {
-                    return format!("{described} is in {}, which must be empty", quote(evaluator, aggregate));
-                }
-                Violators::Query { variable, condition, wanted, .. } => {
-                    evaluator.set_variable(variable, Value::Instance(instance));
-                    if (truth(evaluator, condition) == Some(Logical::True)) == wanted {
-                        let name = evaluator.schema[id].variables[variable].name;
-                        return format!("with {name} = {described}: {}", why(evaluator, condition, 0));
-                    }
-                }
-            }
-        }
-        format!("{described} breaks it")
-    }
-}
-
 /// Why an expression has the logical value that it has.
-fn why(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -> String {
+pub(super) fn why(evaluator: &mut Evaluator<'_>, expression: &Expression, depth: usize) -> String {
     let found = truth(evaluator, expression);
     let stated = |evaluator: &mut Evaluator<'_>| {
         let value = found.map_or("not evaluated".to_owned(), |truth| evaluator.population.show(&truth.into()));
@@ -232,10 +166,6 @@ fn names_no_type(evaluator: &Evaluator<'_>, name: &Expression, types: &Expressio
         && qualified.is_some_and(|(unit, name)| evaluator.schema.qualified(unit, name).is_none())
 }
 
-fn truth(evaluator: &mut Evaluator<'_>, expression: &Expression) -> Option<Logical> {
-    evaluator.value(expression).ok().map(|value| value.truth())
-}
-
 fn show_typed(evaluator: &Evaluator<'_>, value: &Value) -> String {
     let shown = evaluator.population.show(value);
     match (value, value.tag().get()) {
@@ -245,7 +175,7 @@ fn show_typed(evaluator: &Evaluator<'_>, value: &Value) -> String {
 }
 
 /// Quotes an expression. The schema name is removed from its strings, since it can be longer than all the rest.
-fn quote(evaluator: &Evaluator<'_>, expression: &Expression) -> String {
+pub(super) fn quote(evaluator: &Evaluator<'_>, expression: &Expression) -> String {
     let schema = evaluator.schema;
     let prefix = format!("'{}.", schema[expression.location.unit].name.to_ascii_uppercase());
     let text = schema.compact_text(expression.location).replace(&prefix, "'").replace("'' + ", "");
