@@ -63,6 +63,11 @@ impl Header {
 }
 
 impl DraftRecord {
+    /// A record of one entity.
+    pub fn simple(name: u64, keyword: &str, values: Vec<DraftValue>) -> Self {
+        Self { name, parts: vec![DraftPart { keyword: keyword.to_owned(), values }], complex: false }
+    }
+
     /// Calls `visit` on each instance name in its values.
     pub fn visit_references(&mut self, visit: &mut impl FnMut(&mut u64)) {
         self.parts.iter_mut().flat_map(|part| &mut part.values).for_each(|value| value.visit_references(visit));

@@ -18,45 +18,45 @@ pub enum ApplicationProtocol {
     Ap242,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ProductDesign {
     pub parts: Vec<PartDesign>,
     pub usages: Vec<UsageDesign>,
-    /// Part 21 records numbered below 100, in which `@name` refers to a part, a usage or a unit.
+    /// Part 21 records, a line each and numbered from 1, in which `@name` refers to a part, a usage or a unit.
     pub records: String,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct PartDesign {
-    pub(crate) name: String,
+    pub name: String,
     /// What usages and records call the part, if not its name.
-    pub(crate) key: Option<String>,
-    pub(crate) number: Option<String>,
-    pub(crate) description: Option<String>,
-    pub(crate) version: Option<String>,
+    pub key: Option<String>,
+    pub number: Option<String>,
+    pub description: Option<String>,
+    pub version: Option<String>,
     /// Its product's category, if not `part`.
-    pub(crate) category: Option<String>,
+    pub category: Option<String>,
     /// The description of its `product_definition`.
-    pub(crate) view: Option<String>,
-    pub(crate) unit: Option<String>,
+    pub view: Option<String>,
+    pub unit: Option<String>,
     /// The size of its one solid.
-    pub(crate) size: Option<[f64; 3]>,
-    pub(crate) solids: Vec<SolidDesign>,
+    pub size: Option<[f64; 3]>,
+    pub solids: Vec<SolidDesign>,
     /// Whether the solids lie in a second representation, which a relationship ties to the part's own.
-    pub(crate) linked: bool,
-    pub(crate) colour: Option<ColourDesign>,
+    pub linked: bool,
+    pub colour: Option<ColourDesign>,
     /// The colour of the slanted face of its first solid.
-    pub(crate) face_colour: Option<ColourDesign>,
-    pub(crate) properties: Vec<PropertyDesign>,
+    pub face_colour: Option<ColourDesign>,
+    pub properties: Vec<PropertyDesign>,
     /// The external file that holds it.
-    pub(crate) file: Option<String>,
+    pub file: Option<String>,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct SolidDesign {
+pub struct SolidDesign {
     pub size: [f64; 3],
     pub at: [f64; 3],
     pub z: Option<[f64; 3]>,
@@ -64,39 +64,39 @@ pub(crate) struct SolidDesign {
     pub colour: Option<ColourDesign>,
 }
 
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub struct UsageDesign {
-    pub(crate) name: String,
+    pub name: String,
     /// What higher usages and records call the usage, if not its name.
-    pub(crate) key: Option<String>,
-    pub(crate) designator: Option<String>,
+    pub key: Option<String>,
+    pub designator: Option<String>,
     #[serde(rename = "in")]
-    pub(crate) parent: String,
+    pub parent: String,
     #[serde(rename = "of")]
-    pub(crate) child: String,
+    pub child: String,
     /// For a higher usage, the usages that it passes through, from the top.
-    pub(crate) path: Vec<String>,
-    pub(crate) promissory: bool,
-    pub(crate) quantity: Option<(f64, String)>,
-    pub(crate) by: PlacementForm,
+    pub path: Vec<String>,
+    pub promissory: bool,
+    pub quantity: Option<(f64, String)>,
+    pub by: PlacementForm,
     /// The second frame, in the assembly.
-    pub(crate) at: [f64; 3],
-    pub(crate) z: Option<[f64; 3]>,
-    pub(crate) x: Option<[f64; 3]>,
+    pub at: [f64; 3],
+    pub z: Option<[f64; 3]>,
+    pub x: Option<[f64; 3]>,
     /// Whether an operator reverses its y axis.
-    pub(crate) mirrored: bool,
+    pub mirrored: bool,
     /// Whether an axis that is not given is written as `$`, and not as its default.
-    pub(crate) default_axes: bool,
+    pub default_axes: bool,
     /// The first frame, in the component.
-    pub(crate) from: Option<FrameDesign>,
-    pub(crate) colour: Option<ColourDesign>,
-    pub(crate) properties: Vec<PropertyDesign>,
+    pub from: Option<FrameDesign>,
+    pub colour: Option<ColourDesign>,
+    pub properties: Vec<PropertyDesign>,
 }
 
-#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct FrameDesign {
+pub struct FrameDesign {
     pub at: [f64; 3],
     pub z: Option<[f64; 3]>,
     pub x: Option<[f64; 3]>,
@@ -105,7 +105,7 @@ pub(crate) struct FrameDesign {
 /// How a usage's placement is written (ISO/TS 10303-1345, F.2).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum PlacementForm {
+pub enum PlacementForm {
     /// An `item_defined_transformation` between two axis placements.
     #[default]
     Transformation,
@@ -122,17 +122,17 @@ pub(crate) enum PlacementForm {
     Nothing,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(untagged)]
-pub(crate) enum ColourDesign {
+pub enum ColourDesign {
     Named(String),
     Rgb([f64; 3]),
 }
 
 /// A user-defined attribute. It has a value for each of the optional keys that is given.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub(crate) struct PropertyDesign {
+pub struct PropertyDesign {
     pub name: String,
     pub text: Option<String>,
     pub measure: Option<(f64, String)>,
@@ -189,7 +189,7 @@ impl TryFrom<u16> for ApplicationProtocol {
 }
 
 impl PartDesign {
-    pub(crate) fn key(&self) -> &str {
+    pub fn key(&self) -> &str {
         self.key.as_deref().unwrap_or(&self.name)
     }
 
@@ -200,7 +200,7 @@ impl PartDesign {
 }
 
 impl UsageDesign {
-    pub(crate) fn key(&self) -> &str {
+    pub fn key(&self) -> &str {
         self.key.as_deref().unwrap_or(&self.name)
     }
 }

@@ -3,7 +3,7 @@
 //! [`read()`] builds a [`ProductModel`] from any AP203, AP214, AP242 or AP210 file, with no schema and whether or not the
 //! file conforms. [`write()`] turns the short form of a case into such a file.
 //!
-//! This is the one folder whose code names entities, and they are those of the shared resources.
+//! Its code names entities, but only those of the shared resources.
 
 mod description;
 mod design;
@@ -20,10 +20,10 @@ mod write;
 
 pub use description::Subject;
 pub(crate) use description::{Description, Measure, ProductStatement};
-pub use design::ApplicationProtocol;
-#[cfg(test)]
-pub(crate) use design::{ColourDesign, FrameDesign, PlacementForm, PropertyDesign, SolidDesign};
-pub use design::{PartDesign, ProductDesign, UsageDesign};
+pub use design::{
+    ApplicationProtocol, ColourDesign, FrameDesign, PartDesign, PlacementForm, ProductDesign, PropertyDesign,
+    SolidDesign, UsageDesign,
+};
 pub use feature::{Feature, UnknownFeature};
 pub use geometry::{Bounds, Transform, decimal};
 pub(crate) use geometry::{angle_between, is_mirrored};

@@ -41,7 +41,9 @@ pub struct ProductModel {
 #[derive(Debug, Default)]
 pub struct PartDefinition {
     /// The number of the `product_definition`, or of the `product` if it has none.
-    pub(crate) instance: u64,
+    pub instance: u64,
+    /// The numbers of the representations that are its shape.
+    pub representations: Vec<u64>,
     pub(crate) labels: PartLabels,
     /// What the part is called in the external file that holds it.
     pub(crate) external_labels: Option<PartLabels>,
@@ -77,9 +79,11 @@ pub(crate) struct UnreadFile {
 /// One use of a part in an assembly.
 #[derive(Debug)]
 pub struct Usage {
-    pub(crate) instance: u64,
+    pub instance: u64,
+    /// The numbers of the records that place it, and of its own shape.
+    pub placed_by: Vec<u64>,
     pub(crate) kind: UsageKind,
-    pub(crate) parent: PartId,
+    pub parent: PartId,
     pub child: PartId,
     pub(crate) name: String,
     pub(crate) designator: String,

@@ -12,7 +12,7 @@ const LEAST_CREASE: f64 = 1e-3;
 /// A solid, or one shell of a surface model.
 #[derive(Debug)]
 pub struct Solid {
-    pub(crate) instance: u64,
+    pub instance: u64,
     /// Whether it is a shell of a surface model, and so encloses nothing.
     pub(crate) is_sheet: bool,
     /// Whether some edge has a face on one side only.

@@ -70,6 +70,7 @@ pub(super) fn read_shapes<'a>(
     reader.find_free_relationships(records, &used);
     usage_shapes.into_iter().for_each(|(usage, shape)| reader.place_by_own_shape(usage, shape));
     structure.parts.iter().for_each(|&(part, _)| reader.read_content(part));
+    reader.note_records(records);
     reader.index
 }
 
@@ -366,6 +367,18 @@ impl<'a> ShapeReader<'a, '_> {
             self.model.usages[usage].is_placement_shared = is_in_doubt && !is_named;
             self.index.usages.insert(shape.by.index, usage);
             self.place(usage, shape.transform);
+        }
+    }
+
+    /// Shrinking needs to know which records go with a part or a usage.
+    fn note_records(&mut self, records: &'a RecordIndex<'a>) {
+        for (&part, shapes) in &self.shapes {
+            self.model.parts[part].representations = shapes.iter().map(|shape| shape.name()).collect();
+        }
+        for record in records.iter() {
+            if let Some(&usage) = self.index.usages.get(&record.index) {
+                self.model.usages[usage].placed_by.push(record.name());
+            }
         }
     }
 

@@ -197,6 +197,7 @@ fn read_usages<'a>(
         };
         model.usages.push(Usage {
             instance: record.name(),
+            placed_by: Vec::new(),
             kind,
             parent,
             child,

@@ -15,6 +15,7 @@ use output::{DataSection, NameList, RecordName, record};
 
 struct ProductWriter<'d> {
     output: DataSection,
+    application: RecordName,
     /// The contexts of every product and of every definition.
     contexts: [RecordName; 2],
     parts: Vec<WrittenPart<'d>>,
@@ -45,7 +46,8 @@ struct WrittenPart<'d> {
 
 /// The whole file. The error says what is wrong with the design.
 pub fn write(design: &ProductDesign, protocol: ApplicationProtocol) -> Result<String, String> {
-    let mut writer = ProductWriter::new(protocol);
+    // The design's own records keep their numbers, so the others start at the next hundred.
+    let mut writer = ProductWriter::new(protocol, (design.records.lines().count() as u64 / 100 + 1) * 100);
     design.parts.iter().try_for_each(|part| writer.write_part(part))?;
     design.usages.iter().try_for_each(|usage| writer.write_usage(usage))?;
     writer.write_shapes();
@@ -65,7 +67,7 @@ pub fn write(design: &ProductDesign, protocol: ApplicationProtocol) -> Result<St
 }
 
 impl<'d> ProductWriter<'d> {
-    fn new(protocol: ApplicationProtocol) -> Self {
+    fn new(protocol: ApplicationProtocol, first_name: u64) -> Self {
         let (application, schema, year) = match protocol {
             ApplicationProtocol::Ap203 => (
                 "configuration controlled 3D design of mechanical parts and assemblies",
@@ -79,7 +81,7 @@ impl<'d> ProductWriter<'d> {
                 ("managed model based 3d engineering", "ap242_managed_model_based_3d_engineering", 2014)
             }
         };
-        let mut output = DataSection::new(protocol);
+        let mut output = DataSection::new(protocol, first_name);
         let context = record!(output, "APPLICATION_CONTEXT('{application}')");
         record!(output, "APPLICATION_PROTOCOL_DEFINITION('international standard','{schema}',{year},{context})");
         let contexts = [
@@ -87,7 +89,7 @@ impl<'d> ProductWriter<'d> {
             record!(output, "PRODUCT_DEFINITION_CONTEXT('part definition',{context},'design')"),
         ];
         let (parts, part_positions, usages, higher_usages) = Default::default();
-        Self { output, contexts, parts, part_positions, usages, higher_usages, usage_count: 0 }
+        Self { output, application: context, contexts, parts, part_positions, usages, higher_usages, usage_count: 0 }
     }
 
     fn write_part(&mut self, design: &'d PartDesign) -> Result<(), String> {
@@ -350,7 +352,7 @@ impl<'d> ProductWriter<'d> {
             (Some(part), "product", _) => Ok(part.product),
             (Some(part), "version", _) => Ok(part.version),
             (.., Some((usage, _))) => Ok(*usage),
-            _ if name == "application" => Ok(RecordName(output::FIRST_NAME)),
+            _ if name == "application" => Ok(self.application),
             _ => {
                 self.output.unit(name).map(|(unit, _)| unit).map_err(|_| format!("`@{name}` is no part, usage or unit"))
             }

@@ -8,9 +8,6 @@ use rustc_hash::FxHashMap;
 use crate::part21::draft::{RealText, StringText};
 use crate::product::design::{ApplicationProtocol, FrameDesign};
 
-/// A case's own records have the numbers below this.
-pub(super) const FIRST_NAME: u64 = 100;
-
 /// Each unit that is not SI: its name, what it measures, its SI unit, and how many of those it is.
 const CONVERTED_UNITS: [(&str, &str, &str, f64); 4] = [
     ("inch", "LENGTH", "mm", 25.4),
@@ -62,8 +59,8 @@ pub(super) struct DataSection {
 }
 
 impl DataSection {
-    pub fn new(protocol: ApplicationProtocol) -> Self {
-        Self { protocol, text: String::new(), next: FIRST_NAME, units: FxHashMap::default() }
+    pub fn new(protocol: ApplicationProtocol, first_name: u64) -> Self {
+        Self { protocol, text: String::new(), next: first_name, units: FxHashMap::default() }
     }
 
     /// A name for a record that may be added later.
