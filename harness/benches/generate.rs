@@ -1,4 +1,5 @@
-//! Measures the generator against its targets: `cargo bench --bench generate`.
+//! Measures the generator against its targets: `cargo bench --bench generate`. With `-- assemblies`, only the
+//! generator of assemblies is measured.
 //!
 //! The official schemas are looked for in `STEPCONFORM_TEST_DATA`, then in `../shared`. Without them that part is left out.
 
@@ -28,11 +29,17 @@ const MODULES: [(&str, &str); 5] = [
 const ATTEMPTS: usize = 2_000;
 const CONFORMING_SHARE: f64 = 0.9;
 const FILES_A_SECOND: f64 = 2_000.0;
+const ASSEMBLIES: usize = 10_000;
+const ASSEMBLIES_A_SECOND: f64 = 2_000.0;
 /// Each official schema, with the share of its entities that must get a file.
 const OFFICIAL: [(&str, f64); 3] = [("ap239-arm.exp", 0.85), ("ifc4.exp", 0.70), ("ap242.exp", 0.55)];
 
 fn main() -> ExitCode {
-    let are_met = [reach(), speed(), official_entities()];
+    let are_met = if std::env::args().any(|argument| argument == "assemblies") {
+        vec![assemblies()]
+    } else {
+        vec![reach(), speed(), assemblies(), official_entities()]
+    };
     if are_met.contains(&false) { ExitCode::FAILURE } else { ExitCode::SUCCESS }
 }
 
@@ -94,6 +101,26 @@ fn speed() -> bool {
     let (conforming, rate) = (files as f64 / attempts as f64, files as f64 / seconds);
     println!("in all: {:.1}% conform, {rate:.0} files a second (target {FILES_A_SECOND})", 100.0 * conforming);
     conforming >= CONFORMING_SHARE && rate >= FILES_A_SECOND
+}
+
+/// Assemblies of ten parts, written to files by the command, on one thread and on two.
+fn assemblies() -> bool {
+    let rate_with = |jobs: &str| {
+        let (folder, count) = (tempfile::tempdir().expect("a temporary folder can be made"), ASSEMBLIES.to_string());
+        let mut command = Command::new(env!("CARGO_BIN_EXE_stepconform"));
+        command.args(["generate", "--parts", "10", "--count", &count, "--jobs", jobs, "--out"]).arg(folder.path());
+        let start = Instant::now();
+        assert!(command.output().expect("it starts").status.success());
+        let rate = ASSEMBLIES as f64 / start.elapsed().as_secs_f64();
+        let files = std::fs::read_dir(folder.path()).expect("the folder can be read").flatten();
+        let bytes: u64 = files.filter_map(|file| Some(file.metadata().ok()?.len())).sum();
+        let size = bytes / ASSEMBLIES as u64 / 1000;
+        println!(
+            "assemblies of ten parts and {size} kB, --jobs {jobs}: {rate:.0} a second (target {ASSEMBLIES_A_SECOND})"
+        );
+        rate
+    };
+    ["1", "2"].map(rate_with)[1] >= ASSEMBLIES_A_SECOND
 }
 
 fn official_entities() -> bool {

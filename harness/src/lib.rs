@@ -5,7 +5,7 @@
 //! | test your own STEP library | [`Implementation`] and [`Harness`] |
 //! | check an exchange file against its EXPRESS schema | [`validate()`] and [`Schemas`] |
 //! | map a file between a module's MIM and its ARM | [`Mapping`] |
-//! | make files for your own fuzz target or property test | [`Generator`] |
+//! | make files for your own fuzz target or property test | [`Generator`], or [`GeneratedProduct`] for assemblies with solids |
 //!
 //! A program in another language needs none of this: the `stepconform` command tests it as a process. A crate that
 //! uses the library can leave out that command's dependencies with `default-features = false`. One that
@@ -97,7 +97,7 @@ pub use arbitrary;
 
 pub use adapter::{Answer, BuiltIn, Capability, Claims, Implementation, Input, Part21Option};
 pub use conformance::Harness;
-pub use generate::{GenerateError, GenerateFailure, GenerateRequest, Generated, Generator, Mix};
+pub use generate::{GenerateError, GenerateFailure, GenerateRequest, Generated, GeneratedProduct, Generator, Mix};
 pub use run::{RunError, RunErrorKind, Summary};
 pub use stepconform_core::bundled::Schemas;
 pub use stepconform_core::compare::{

@@ -5,7 +5,9 @@
 //! threads changes no result.
 
 mod coverage;
+mod failure;
 mod oracles;
+mod products;
 mod readings;
 mod record;
 mod targets;
@@ -14,21 +16,26 @@ mod tests;
 mod triage;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
 pub(crate) use coverage::ReachedAndMissed;
+pub(crate) use failure::CampaignFailure;
 pub(crate) use oracles::ImplementationUnderTest;
-pub(crate) use record::{CAMPAIGN_FORMAT, CampaignFailure, CampaignRecord};
+pub(crate) use products::{ProductHits, ProductSelection};
+pub(crate) use record::{CAMPAIGN_FORMAT, CampaignRecord};
 
-use crate::adapter::{Capability, interrupt};
+use crate::adapter::{Answer, Capability, Outcome, interrupt};
 use crate::generate::seeds;
 use crate::judge::Verdict;
 use crate::run::{ImplementationRecord, RunError, check_claims};
 use crate::suite::{Case, Suite};
 use coverage::TargetCoverage;
 use oracles::{CampaignStop, Observation, Oracles, PlainForm};
+use products::{ProductRun, ProductTests};
+use record::SkippedFile;
 use targets::FuzzTarget;
 
 /// How many runs each thread is given at a time.
@@ -37,10 +44,16 @@ const RUNS_PER_THREAD: usize = 4;
 const SHRINKING_GRACE: Duration = Duration::from_secs(60);
 /// How many inputs a run may generate in search of one that suits a claimed capability.
 const DRAWS_PER_RUN: usize = 6;
+/// How many inputs are tried in shrinking one failure. A timeout gets fewer, since each failing trial takes the whole
+/// time limit.
+const TRIALS: usize = 1_000;
+const TRIALS_AFTER_A_TIMEOUT: usize = 120;
 
 pub(crate) struct Campaign<'a> {
     oracles: Oracles<'a>,
+    /// Empty if only `import-export` is tested.
     targets: Vec<FuzzTarget>,
+    products: Option<ProductTests<'a>>,
 }
 
 /// Where a campaign starts, and when it ends: at whichever limit comes first.
@@ -56,7 +69,12 @@ pub(crate) struct CampaignLimits {
 /// What a campaign tells its caller while it runs.
 pub(crate) enum CampaignProgress<'a> {
     Ran(&'a CampaignRecord),
-    Shrinking { cause: &'a str, instances: usize },
+    /// `noun` says what is counted: instances or parts.
+    Shrinking {
+        cause: &'a str,
+        left: usize,
+        noun: &'static str,
+    },
     Found(&'a CampaignRecord),
 }
 
@@ -68,6 +86,13 @@ struct RunOutcome {
     observations: Vec<Observation>,
     /// What the input covered, with the index of its target.
     reach: Option<(usize, TargetCoverage)>,
+    product: Option<ProductRun>,
+}
+
+#[derive(Default)]
+struct ShrinkingLimits {
+    deadline: Option<Instant>,
+    failures: Option<usize>,
 }
 
 impl<'a> Campaign<'a> {
@@ -77,16 +102,27 @@ impl<'a> Campaign<'a> {
         first: ImplementationUnderTest<'a>,
         second: Option<ImplementationUnderTest<'a>>,
         capabilities: &[Capability],
+        selection: ProductSelection,
     ) -> Result<Self, RunError> {
         let chosen = BTreeSet::from_iter(capabilities.iter().copied());
         check_claims(suite, &first.claims, &chosen)?;
-        let capabilities = if chosen.is_empty() { first.claims.capabilities.clone() } else { chosen };
+        let mut capabilities = if chosen.is_empty() { first.claims.capabilities.clone() } else { chosen };
+        let products = capabilities
+            .remove(&Capability::ImportExport)
+            .then(|| ProductTests::new(suite, ImplementationUnderTest::new(first.implementation), selection))
+            .transpose()?;
+        if capabilities.is_empty() && second.is_some() {
+            return Err(RunError::new(
+                "under `import-export` each output is compared with its input, so a second implementation adds nothing",
+            ));
+        }
         if let Some(second) = second.as_ref().filter(|it| it.claims.capabilities.is_disjoint(&capabilities)) {
             let product = &second.claims.product;
             return Err(RunError::new(format!("{product} claims none of the capabilities that are tested")));
         }
-        let targets = FuzzTarget::all(suite, &first.claims, &capabilities)?;
-        Ok(Self { oracles: Oracles::new(suite, first, second, capabilities), targets })
+        let targets =
+            if capabilities.is_empty() { Vec::new() } else { FuzzTarget::all(suite, &first.claims, &capabilities)? };
+        Ok(Self { oracles: Oracles::new(suite, first, second, capabilities), targets, products })
     }
 
     /// Runs the campaign. After Ctrl-C it returns what was found until then.
@@ -98,22 +134,25 @@ impl<'a> Campaign<'a> {
     ) -> Result<CampaignRecord, RunError> {
         let deadline = limits.time.and_then(|time| Instant::now().checked_add(time));
         let is_over = || interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        let shrinking_deadline = deadline.and_then(|deadline| deadline.checked_add(SHRINKING_GRACE));
-        let mut record = CampaignRecord::new(subject, limits.seed);
+        let shrinking = ShrinkingLimits {
+            deadline: deadline.and_then(|deadline| deadline.checked_add(SHRINKING_GRACE)),
+            failures: limits.failures,
+        };
+        let mut record = self.new_record(subject, limits.seed);
         let mut coverages = vec![TargetCoverage::default(); self.targets.len()];
         let mut seeds = seeds(limits.seed).take(limits.runs.unwrap_or(usize::MAX)).peekable();
         let mut perform = || {
             while seeds.peek().is_some() && !is_over() {
                 let batch: Vec<u64> = seeds.by_ref().take(RUNS_PER_THREAD * rayon::current_num_threads()).collect();
-                let attempt = |&seed: &u64| (!is_over()).then(|| self.run_seed(seed));
+                let attempt = |&seed: &u64| (!is_over()).then(|| self.run_seed(seed, &record.failures));
                 let attempts: Vec<_> = batch.par_iter().with_max_len(1).map(attempt).collect();
                 let mut halt = None;
                 for (seed, attempt) in batch.into_iter().zip(attempts) {
                     match attempt {
-                        Some(Ok(RunOutcome { observations, reach })) => {
-                            reach.into_iter().for_each(|(target, reach)| coverages[target].add(reach));
-                            self.record_run(Some(seed), observations, shrinking_deadline, &mut record, observer);
-                            if limits.failures.is_some_and(|most| record.failures.len() >= most) {
+                        Some(Ok(mut outcome)) => {
+                            outcome.reach.take().into_iter().for_each(|(target, reach)| coverages[target].add(reach));
+                            self.record_run(seed, outcome, &shrinking, &mut record, observer)?;
+                            if shrinking.has_enough_failures(&record) {
                                 return Ok(());
                             }
                         }
@@ -137,55 +176,119 @@ impl<'a> Campaign<'a> {
         files: &[(String, Vec<u8>)],
         observer: &mut ProgressObserver,
     ) -> Result<CampaignRecord, RunError> {
-        let case = |(name, bytes): &(String, Vec<u8>)| {
-            let case = targets::case_of_file(self.oracles.suite, &self.targets, bytes);
-            case.map_err(|cause| RunError::new(format!("{name}: {cause}")))
-        };
-        let cases: Vec<Case> = files.iter().map(case).collect::<Result<_, _>>()?;
-        let mut record = CampaignRecord::new(subject, 0);
-        let ending = cases.into_iter().try_for_each(|case| {
-            self.record_run(None, self.oracles.apply_all(case, PlainForm::Compare)?, None, &mut record, observer);
+        let case =
+            |(name, bytes): &(String, Vec<u8>)| match targets::case_of_file(self.oracles.suite, &self.targets, bytes) {
+                Ok(case) => Ok(Some(case)),
+                // A file of any schema may hold a product.
+                Err(_) if self.products.is_some() => Ok(None),
+                Err(cause) => Err(RunError::new(format!("{name}: {cause}"))),
+            };
+        let cases: Vec<Option<Case>> = files.iter().map(case).collect::<Result<_, _>>()?;
+        let mut record = self.new_record(subject, 0);
+        let ending = files.iter().zip(cases).try_for_each(|((name, bytes), case)| {
+            if let Some(reason) = self.replay_file(bytes, case, &mut record, observer)? {
+                record.runs_without_input += 1;
+                record.skipped.push(SkippedFile { file: name.clone(), reason });
+            }
+            record.runs += 1;
+            observer(CampaignProgress::Ran(&record));
             Ok(())
         });
         finish(record, ending)
     }
 
-    fn run_seed(&self, seed: u64) -> Result<RunOutcome, CampaignStop> {
+    fn new_record(&self, subject: ImplementationRecord, seed: u64) -> CampaignRecord {
+        let mut record = CampaignRecord::new(subject, seed);
+        record.products = self.products.as_ref().map(ProductTests::no_hits);
+        record
+    }
+
+    /// Returns the reason if no capability can be tested with the file.
+    fn replay_file(
+        &self,
+        bytes: &[u8],
+        case: Option<Case>,
+        record: &mut CampaignRecord,
+        observer: &mut ProgressObserver,
+    ) -> Result<Option<String>, CampaignStop> {
+        let mut results = Vec::new();
+        if let Some(case) = case {
+            let observations = self.oracles.apply_all(case.clone(), PlainForm::Compare)?;
+            results.push(if observations.is_empty() { Err(self.oracles.reason_to_skip(&case)) } else { Ok(()) });
+            self.record_observations(None, observations, &ShrinkingLimits::default(), record, observer);
+        }
+        if let Some(products) = &self.products {
+            results.push(products.replay(bytes, record)?);
+        }
+        let reasons: Option<Vec<String>> = results.into_iter().map(Result::err).collect();
+        Ok(reasons.map(|reasons| reasons.join("; ")))
+    }
+
+    fn run_seed(&self, seed: u64, known: &[CampaignFailure]) -> Result<RunOutcome, CampaignStop> {
+        let product = self.products.as_ref().map(|products| products.run(seed, known)).transpose()?.flatten();
         for draw in 0..DRAWS_PER_RUN {
             let Some(input) = targets::draw(&self.targets, seed, draw) else { continue };
             let target = &self.targets[input.target];
             let Some(case) = target.case(self.oracles.suite, &input.file) else { continue };
             let observations = self.oracles.apply_all(case, input.plain_form)?;
             if !observations.is_empty() {
-                return Ok(RunOutcome {
-                    observations,
-                    reach: Some((input.target, TargetCoverage::of(target, &input.file))),
-                });
+                let reach = Some((input.target, TargetCoverage::of(target, &input.file)));
+                return Ok(RunOutcome { observations, reach, product });
             }
         }
-        Ok(RunOutcome::default())
+        Ok(RunOutcome { product, ..RunOutcome::default() })
     }
 
     fn record_run(
         &self,
+        seed: u64,
+        outcome: RunOutcome,
+        limits: &ShrinkingLimits,
+        record: &mut CampaignRecord,
+        observer: &mut ProgressObserver,
+    ) -> Result<(), CampaignStop> {
+        record.runs += 1;
+        record.runs_without_input += usize::from(outcome.observations.is_empty() && outcome.product.is_none());
+        self.record_observations(Some(seed), outcome.observations, limits, record, observer);
+        if let (Some(products), Some(mut run)) = (&self.products, outcome.product) {
+            products.record_hits(&run, record);
+            products.record_failures(&mut run, limits, record, observer)?;
+        }
+        observer(CampaignProgress::Ran(record));
+        Ok(())
+    }
+
+    fn record_observations(
+        &self,
         seed: Option<u64>,
         observations: Vec<Observation>,
-        deadline: Option<Instant>,
+        limits: &ShrinkingLimits,
         record: &mut CampaignRecord,
         observer: &mut ProgressObserver,
     ) {
-        record.runs += 1;
-        record.runs_without_input += usize::from(observations.is_empty());
         for observation in observations {
             *record.checks.entry(observation.description().to_owned()).or_default() += 1;
             match observation.judgement.verdict {
-                Verdict::Fail => triage::record_failure(&self.oracles, observation, seed, deadline, record, observer),
+                Verdict::Fail => triage::record_failure(&self.oracles, observation, seed, limits, record, observer),
                 Verdict::Inconclusive => record.inconclusive.add(observation.judgement.cause(), seed),
                 Verdict::NotApplicable => record.excused.add(observation.judgement.cause(), seed),
                 Verdict::Pass => {}
             }
         }
-        observer(CampaignProgress::Ran(record));
+    }
+}
+
+impl ShrinkingLimits {
+    fn is_late(&self) -> bool {
+        interrupt::requested() || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    fn has_enough_failures(&self, record: &CampaignRecord) -> bool {
+        self.failures.is_some_and(|most| record.failures.len() >= most)
+    }
+
+    fn trials_after(&self, answer: &Answer) -> Range<usize> {
+        0..if answer.outcome == Outcome::TimedOut { TRIALS_AFTER_A_TIMEOUT } else { TRIALS }
     }
 }
 

@@ -88,6 +88,18 @@ impl<'a> Oracles<'a> {
         Ok(all)
     }
 
+    /// Why [`Self::apply_all`] had nothing to ask about this input.
+    pub fn reason_to_skip(&self, case: &Case) -> String {
+        let reason = |&capability: &Capability| match self.first.outside_claims(self.suite, case, capability) {
+            Some(reason) => reason,
+            None if !case.is_conforming() => {
+                format!("it breaks {}, and only `validate` is tested with such a file", case.violates.join(", "))
+            }
+            None => format!("`{capability}` needs a file of the level that it starts from, which maps with no finding"),
+        };
+        Vec::from_iter(self.capabilities.iter().map(reason).collect::<BTreeSet<_>>()).join("; ")
+    }
+
     /// Applies the oracle of `earlier` to another input.
     pub fn repeat(
         &self,
@@ -185,11 +197,7 @@ impl<'a> ImplementationUnderTest<'a> {
         case: &Case,
         capability: Capability,
     ) -> Result<Option<Observation>, CampaignStop> {
-        let is_within_claims = if case.module.is_empty() {
-            omission_in(suite, case, &self.claims).is_none()
-        } else {
-            outside_claims(suite, case, capability, &self.claims).is_none()
-        };
+        let is_within_claims = self.outside_claims(suite, case, capability).is_none();
         let is_claimed = self.claims.capabilities.contains(&capability) && is_within_claims;
         let mapping =
             (is_claimed && capability.is_mapping()).then(|| mapping_expectation(suite, case, capability)).flatten();
@@ -204,7 +212,15 @@ impl<'a> ImplementationUnderTest<'a> {
         Ok(Some(Observation { case, capability, oracle: Oracle::Verdict, answer, judgement }))
     }
 
-    fn ask(&self, case: &Case, capability: Capability) -> Result<Answer, CampaignStop> {
+    fn outside_claims(&self, suite: &Suite, case: &Case, capability: Capability) -> Option<String> {
+        if case.module.is_empty() {
+            omission_in(suite, case, &self.claims)
+        } else {
+            outside_claims(suite, case, capability, &self.claims)
+        }
+    }
+
+    pub(super) fn ask(&self, case: &Case, capability: Capability) -> Result<Answer, CampaignStop> {
         match ask(self.implementation, capability, &Input::of(case)) {
             _ if interrupt::requested() => Err(CampaignStop::Interrupted),
             answer if answer.outcome == Outcome::CannotStart => Err(CampaignStop::CannotStart(answer.message)),

@@ -53,9 +53,14 @@ fn campaign(
     runs: usize,
     failures: Option<usize>,
 ) -> CampaignRecord {
-    let campaign =
-        Campaign::new(&SUITE, ImplementationUnderTest::new(first), second.map(ImplementationUnderTest::new), &[])
-            .unwrap();
+    let campaign = Campaign::new(
+        &SUITE,
+        ImplementationUnderTest::new(first),
+        second.map(ImplementationUnderTest::new),
+        &[],
+        ProductSelection::default(),
+    )
+    .unwrap();
     let limits = CampaignLimits { seed: 0, runs: Some(runs), time: None, failures };
     campaign.execute(ImplementationRecord::new(first.claims(), AdapterKind::BuiltIn), limits, &mut |_| {}).unwrap()
 }
@@ -122,7 +127,8 @@ fn a_rare_shape_is_found() {
         };
         draft(input).records.iter().any(is_mixed)
     }));
-    assert_eq!(failure.needs, ["a complex instance", "an aggregate with several members"], "{}", input_of(&failure));
+    // The schema has no simple entity to put in the place of the complex instance, so that need cannot be shown.
+    assert_eq!(failure.needs, ["an aggregate with several members"], "{}", input_of(&failure));
 }
 
 #[test]
@@ -135,6 +141,43 @@ fn a_fault_of_every_attribute_is_reported_once() {
     let record = campaign(&faulty, None, 40, None);
     let [failure] = &record.failures[..] else { panic!("{:#?}", record.failures) };
     assert!(failure.count > 3 && failure.needs == ["a character beyond ASCII"], "{failure:?}");
+}
+
+#[test]
+fn a_fault_that_needs_nothing_is_reported_once() {
+    let appending = fake(&[Capability::RoundTrip], |_, input| {
+        let mut draft = draft(input);
+        each_value(&mut draft, |value| {
+            if let DraftValue::String(text) = value {
+                text.push('x');
+            }
+        });
+        Answer::written(draft.write())
+    });
+    for (faulty, symptom) in [(reader(|_| true), "rejected"), (appending, "the meaning changed")] {
+        let mut failures = campaign(&faulty, None, 24, None).failures;
+        failures.retain(|failure| failure.reason.starts_with(symptom));
+        let [failure] = &failures[..] else { panic!("{:#?}", Vec::from_iter(failures.iter().map(|it| &it.name))) };
+        assert!(failure.needs.is_empty() && failure.files.contains_key("also-3.stp"), "{failure:?}");
+    }
+}
+
+#[test]
+fn one_need_with_two_symptoms_is_one_failure() {
+    let faulty = fake(&[Capability::RoundTrip], |_, input| {
+        let mut draft = draft(input);
+        let before = draft.clone();
+        each_value(&mut draft, |value| {
+            if let DraftValue::String(text) = value {
+                text.retain(|character| character != '\\');
+            }
+        });
+        let is_refused = draft != before && draft.header.schema_names[0].ends_with("ARM");
+        if is_refused { Answer::rejected("no") } else { Answer::written(draft.write()) }
+    });
+    let record = campaign(&faulty, None, 80, None);
+    let [failure] = &record.failures[..] else { panic!("{:#?}", record.failures) };
+    assert!(failure.needs == ["a backslash in a string"] && failure.also.len() == 1, "{failure:?}");
 }
 
 #[test]

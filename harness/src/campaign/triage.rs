@@ -2,30 +2,20 @@
 //!
 //! The judge's cause alone cannot do that. One fault, such as cutting long strings, gives a different cause in every
 //! attribute, and one exit status may stand for many faults. So a failure is also identified by its triggers: the
-//! unusual features that its shrunk input still has.
+//! unusual features without which its shrunk input does not fail.
 
 use std::collections::BTreeSet;
-use std::time::Instant;
 
-use super::oracles::{DISAGREES, Observation, Oracles, findings_of};
-use super::record::{CampaignFailure, CampaignRecord};
-use super::{CampaignProgress, ProgressObserver};
-use crate::adapter::{Outcome, interrupt};
+use super::oracles::{DISAGREES, Observation, Oracle, Oracles, findings_of};
+use super::record::REPORTS_PER_SYMPTOM;
+use super::{CampaignFailure, CampaignProgress, CampaignRecord, ProgressObserver, ShrinkingLimits};
+use crate::adapter::Outcome;
 use crate::judge::Verdict;
 use crate::part21::{self, Document};
-use crate::shrink::{ShrinkResult, TestResult, shrink, triggers_of, without_triggers};
+use crate::shrink::{ShrinkResult, TestResult, plain_form, shrink, triggers_of, without_triggers};
 use crate::suite::Case;
 use crate::validate::SchemaSelection;
 
-/// How many inputs are tried in shrinking one failure. A timeout gets fewer, since each failing trial takes the whole
-/// time limit.
-const TRIALS: usize = 1_000;
-const TRIALS_AFTER_A_TIMEOUT: usize = 120;
-/// The quotas of shrunk failures: for one symptom, for one symptom without triggers, and for one cause without
-/// triggers. Beyond a quota, the fault is taken to be a general one, and its further failures are only counted.
-const PER_SYMPTOM: usize = 24;
-const PER_SYMPTOM_WITHOUT_TRIGGERS: usize = 8;
-const PER_CAUSE_WITHOUT_TRIGGERS: usize = 3;
 /// How often an input without a known failure's triggers may still shrink to that failure. After that, no more are
 /// tried.
 const FALSE_NEW_CAUSES: usize = 3;
@@ -36,6 +26,8 @@ const FALSE_NEW_CAUSES: usize = 3;
 pub(super) struct FailureSignature {
     symptom: String,
     cause: String,
+    /// The cause without the names of entities, attributes and constraints.
+    kind: String,
     triggers: BTreeSet<String>,
     keywords: BTreeSet<String>,
 }
@@ -45,17 +37,18 @@ pub(super) fn record_failure(
     oracles: &Oracles,
     observation: Observation,
     seed: Option<u64>,
-    deadline: Option<Instant>,
+    limits: &ShrinkingLimits,
     record: &mut CampaignRecord,
     observer: &mut ProgressObserver,
 ) {
     let document = part21::read(observation.case.input.clone().into_bytes()).unwrap_or_default();
     let input_signature = FailureSignature::of_input(&observation, &document);
-    let presumed = record.failures.iter().position(|known| known.signature.explains(&input_signature));
-    let is_late = || interrupt::requested() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-    let is_within_quota = !input_signature.has_used_its_quota(&record.failures);
+    let presumed = record.failures.iter().position(|known| known.explains(&input_signature));
+    let signatures = record.failures.iter().flat_map(|known| &known.signatures);
+    let alike = signatures.filter(|known| known.symptom == input_signature.symptom).count();
+    let is_within_quota = alike < REPORTS_PER_SYMPTOM;
     // After a timeout, asking again takes too long.
-    let may_look_again = is_within_quota && !is_late() && observation.answer.outcome != Outcome::TimedOut;
+    let may_look_again = is_within_quota && !limits.is_late() && observation.answer.outcome != Outcome::TimedOut;
     let hidden_failure = may_look_again
         .then(|| failure_without_known_triggers(oracles, &observation, &document, &input_signature, record))
         .flatten();
@@ -75,22 +68,53 @@ pub(super) fn record_failure(
         Some(hidden) if repeats => hidden,
         _ => observation.clone(),
     };
-    let shrunk = repeats.then(|| shrink_observation(oracles, &mut last, deadline, observer)).flatten();
+    let shrunk = repeats.then(|| shrink_observation(oracles, &mut last, limits, observer)).flatten();
     let signature = FailureSignature::of_shrunk(&last, shrunk.as_ref());
-    if let Some(known) = record.failures.iter_mut().find(|known| known.signature.explains(&signature)) {
+    if let Some(known) = record.failures.iter_mut().find(|known| known.explains(&signature)) {
         known.false_new_causes += usize::from(was_hidden);
         return known.count += 1;
     }
     // An input that is not fully shrunk cannot show that its cause differs from that of the failures with the same
     // symptom.
-    let is_minimal = shrunk.as_ref().is_some_and(|shrunk| shrunk.is_minimal);
-    let has_known_symptom = record.failures.iter().any(|known| known.signature.symptom == input_signature.symptom);
-    if !is_minimal && (presumed.is_some() || (has_known_symptom && is_late())) {
+    let minimal = shrunk.as_ref().is_some_and(|shrunk| shrunk.is_minimal);
+    if !minimal && (presumed.is_some() || (alike > 0 && limits.is_late())) {
         return count_unshrunk(record, presumed, &observation, seed);
     }
-    let failure = CampaignFailure::new(signature, seed, &observation, last, shrunk.as_ref(), document.len());
-    record.add_failure(CampaignFailure { repeats, was_hidden, ..failure });
+    // One fault, such as in reading an escape, may crash on one file and spoil a name in the next.
+    let has_the_same_needs = |known: &&CampaignFailure| {
+        !signature.triggers.is_empty() && known.signatures.iter().any(|it| it.triggers == signature.triggers)
+    };
+    let same = record.failures.iter().find(has_the_same_needs).map(|known| known.name.clone());
+    let failure = CampaignFailure { seed, minimal, repeats, was_hidden, ..new_failure(signature, &observation, &last) };
+    record.add_or_merge(failure, same.as_deref());
     observer(CampaignProgress::Found(record));
+}
+
+fn new_failure(signature: FailureSignature, original: &Observation, last: &Observation) -> CampaignFailure {
+    let [original_failure, failure] = [original, last].map(|it| {
+        CampaignFailure::unshrunk(
+            &signature.title(),
+            &it.case,
+            it.capability,
+            it.description(),
+            &it.answer,
+            &it.judgement,
+        )
+    });
+    let needs = Vec::from_iter(signature.triggers.iter().cloned());
+    let family = if needs.is_empty() {
+        Some(signature.kind.clone())
+    } else {
+        CampaignFailure::family_of_signs(&signature.symptom, &needs)
+    };
+    let mut failure =
+        CampaignFailure { needs, family, signatures: vec![signature], ..failure.shrunk_from(original_failure) };
+    if original.oracle == Oracle::SameVerdict
+        && let Ok(document) = part21::read(last.case.input.clone().into_bytes())
+    {
+        failure.files.insert(CampaignFailure::PLAIN.to_owned(), plain_form(&document).into_bytes());
+    }
+    failure
 }
 
 /// A large input has many triggers, so known failures may seem to explain what another fault has done. Removes their
@@ -102,29 +126,25 @@ fn failure_without_known_triggers(
     input_signature: &FailureSignature,
     record: &CampaignRecord,
 ) -> Option<Observation> {
-    let known: Vec<&CampaignFailure> =
-        record.failures.iter().filter(|known| known.signature.explains(input_signature)).collect();
-    if known.is_empty()
-        || known.iter().any(|it| it.signature.triggers.is_empty() || it.false_new_causes >= FALSE_NEW_CAUSES)
-    {
+    let known: Vec<&CampaignFailure> = record.failures.iter().filter(|known| known.explains(input_signature)).collect();
+    if known.is_empty() || known.iter().any(|it| it.needs.is_empty() || it.false_new_causes >= FALSE_NEW_CAUSES) {
         return None;
     }
-    let needs = known.iter().flat_map(|known| known.signature.triggers.iter().cloned()).collect();
+    let signatures = known.iter().flat_map(|known| &known.signatures).filter(|it| it.explains(input_signature));
+    let needs = signatures.flat_map(|signature| signature.triggers.iter().cloned()).collect();
     let case = &observation.case;
     let without_known = Case { input: without_triggers(document, &selection(oracles, case)?, &needs), ..case.clone() };
     if without_known.input == case.input || findings_of(oracles.suite, &without_known).as_ref() != Ok(&case.violates) {
         return None;
     }
     let again = oracles.repeat(observation, &without_known.input, without_known.violates).ok()??;
-    (again.judgement.verdict == Verdict::Fail
-        && FailureSignature::from_cause(&again).symptom == input_signature.symptom)
-        .then_some(again)
+    has_the_symptom_of(&again, observation).then_some(again)
 }
 
 /// Not every trigger can be removed. So of the inputs that a known failure seems to explain, the 1st, 2nd, 4th, 8th and
 /// so on are shrunk to check.
 fn is_due_for_a_check(known: &CampaignFailure) -> bool {
-    known.count.is_power_of_two() && !known.signature.triggers.is_empty()
+    known.count.is_power_of_two() && !known.needs.is_empty()
 }
 
 fn selection(oracles: &Oracles, case: &Case) -> Option<SchemaSelection> {
@@ -134,7 +154,15 @@ fn selection(oracles: &Oracles, case: &Case) -> Option<SchemaSelection> {
 /// Counts a failure without shrinking it. `presumed` is the index of the known failure that seems to explain it.
 fn count_unshrunk(record: &mut CampaignRecord, presumed: Option<usize>, observation: &Observation, seed: Option<u64>) {
     match presumed {
-        Some(known) => record.failures[known].count += 1,
+        Some(known) => {
+            let known = &mut record.failures[known];
+            known.count += 1;
+            // The failures of a general cause may have causes of their own after all, so none goes unlisted.
+            let cause = observation.judgement.cause();
+            if known.is_general && known.needs.is_empty() && known.signatures.iter().all(|it| it.cause != cause) {
+                known.mention(cause, seed);
+            }
+        }
         None => record.alike.add(observation.judgement.cause(), seed),
     }
 }
@@ -143,34 +171,49 @@ fn is_same_failure(observation: &Observation, earlier: &Observation) -> bool {
     observation.judgement.verdict == Verdict::Fail && observation.judgement.cause() == earlier.judgement.cause()
 }
 
+fn has_the_symptom_of(observation: &Observation, earlier: &Observation) -> bool {
+    let symptom = |observation| FailureSignature::from_cause(observation).symptom;
+    observation.judgement.verdict == Verdict::Fail && symptom(observation) == symptom(earlier)
+}
+
 /// Shrinks the input of `last`, and replaces `last` with the observation of the shrunk input.
 fn shrink_observation(
     oracles: &Oracles,
     last: &mut Observation,
-    deadline: Option<Instant>,
+    limits: &ShrinkingLimits,
     observer: &mut ProgressObserver,
 ) -> Option<ShrinkResult> {
     let selection = selection(oracles, &last.case)?;
     let document = &part21::read(last.case.input.clone().into_bytes()).unwrap_or_default();
-    let mut trials = 0..if last.answer.outcome == Outcome::TimedOut { TRIALS_AFTER_A_TIMEOUT } else { TRIALS };
-    observer(CampaignProgress::Shrinking { cause: last.judgement.cause(), instances: document.len() });
+    let mut trials = limits.trials_after(&last.answer);
+    observer(CampaignProgress::Shrinking { cause: last.judgement.cause(), left: document.len(), noun: "instances" });
     Some(shrink(document, &selection, &mut |candidate| {
-        if trials.next().is_none() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if trials.next().is_none() || limits.is_late() {
             return TestResult::Stop;
         }
         if candidate.violates != last.case.violates {
-            return TestResult::DoesNotReproduce;
+            return TestResult::Undecided;
         }
         match oracles.repeat(last, candidate.text, candidate.violates.clone()) {
             Ok(Some(observation)) if is_same_failure(&observation, last) => {
                 *last = observation;
-                observer(CampaignProgress::Shrinking { cause: last.judgement.cause(), instances: candidate.instances });
+                let (cause, left) = (last.judgement.cause(), candidate.instances);
+                observer(CampaignProgress::Shrinking { cause, left, noun: "instances" });
                 TestResult::Reproduces
             }
-            Ok(_) => TestResult::DoesNotReproduce,
+            // A candidate that fails equally, but names another instance, does not show that anything was needed.
+            Ok(Some(observation)) if !has_the_symptom_of(&observation, last) => TestResult::DoesNotReproduce,
+            Ok(_) => TestResult::Undecided,
             Err(_) => TestResult::Stop,
         }
     }))
+}
+
+impl CampaignFailure {
+    fn explains(&self, other: &FailureSignature) -> bool {
+        let stands_for_its_kind = self.is_general && self.family.as_ref() == Some(&other.kind);
+        stands_for_its_kind || self.signatures.iter().any(|own| own.explains(other))
+    }
 }
 
 impl FailureSignature {
@@ -204,7 +247,14 @@ impl FailureSignature {
         let symptom = cause.split(": ").take(steps).collect::<Vec<_>>().join(": ");
         // Which entity was merged or split says nothing about why.
         let end = [": merged", ": split"].into_iter().find_map(|word| Some(cause.find(word)? + word.len()));
-        Self { symptom, cause: cause[..end.unwrap_or(cause.len())].to_owned(), ..Self::default() }
+        let cause = cause[..end.unwrap_or(cause.len())].to_owned();
+        let is_name = |word: &&str| {
+            let word = word.trim_matches(|it: char| !it.is_alphanumeric());
+            word.contains(['_', '.']) || observation.case.input.contains(&format!("{}(", word.to_uppercase()))
+        };
+        let words = cause.get(symptom.len()..).unwrap_or_default().split([' ', ',', '&']).filter(|word| !is_name(word));
+        let kind = [symptom.as_str()].into_iter().chain(words).collect::<Vec<_>>().join(" ");
+        Self { symptom, cause, kind, ..Self::default() }
     }
 
     /// Whether `other` has the same symptom and all the triggers of this failure or, without triggers, the same cause
@@ -216,28 +266,10 @@ impl FailureSignature {
         }
     }
 
-    fn has_used_its_quota(&self, failures: &[CampaignFailure]) -> bool {
-        failures.iter().filter(|known| known.signature.symptom == self.symptom).count() >= PER_SYMPTOM
-            || self.without_triggers_among(failures).count() >= PER_SYMPTOM_WITHOUT_TRIGGERS
-            || self.without_triggers_among(failures).filter(|known| known.cause == self.cause).count()
-                >= PER_CAUSE_WITHOUT_TRIGGERS
-    }
-
-    fn without_triggers_among<'a>(
-        &'a self,
-        failures: &'a [CampaignFailure],
-    ) -> impl Iterator<Item = &'a FailureSignature> {
-        failures.iter().map(|known| &known.signature).filter(|it| it.symptom == self.symptom && it.triggers.is_empty())
-    }
-
     /// The words from which the failure's folder is named.
-    pub fn title(&self) -> String {
+    fn title(&self) -> String {
         let needs = if self.triggers.is_empty() { &self.keywords } else { &self.triggers };
         let start = if self.triggers.is_empty() { &self.cause } else { &self.symptom };
         format!("{start} {}", Vec::from_iter(needs.iter().take(2).map(String::as_str)).join(" "))
-    }
-
-    pub fn triggers(&self) -> Vec<String> {
-        self.triggers.iter().cloned().collect()
     }
 }

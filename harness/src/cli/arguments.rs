@@ -45,6 +45,14 @@ impl FeatureArguments {
         !self.only.is_empty() || !self.ignored.is_empty()
     }
 
+    pub(super) fn to_command_line(&self) -> Vec<String> {
+        let flags = [("--feature", &self.only), ("--ignore", &self.ignored)];
+        flags
+            .iter()
+            .flat_map(|(flag, features)| features.iter().flat_map(|it| [flag.to_string(), it.to_string()]))
+            .collect()
+    }
+
     /// It is an error if no feature is left, since nothing could then fail.
     pub(super) fn selected(&self) -> CommandResult<Vec<Feature>> {
         let features = Feature::selected(&self.only, &self.ignored);

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::CommandResult;
 use super::arguments::FeatureArguments;
 use super::validate::exchange_files;
+
 use crate::adapter::Capability;
 use crate::product::{ApplicationProtocol, Feature};
 use crate::report::is_result_folder;
@@ -19,7 +20,7 @@ use crate::suite::{Sources, Suite, UsersFile};
 #[command(next_help_heading = "Import and export (each implies --capability import-export)")]
 pub(super) struct ProductArguments {
     #[command(flatten)]
-    features: FeatureArguments,
+    pub(super) features: FeatureArguments,
     /// The application protocol of the inputs: 203, 214 or 242 [default: 214]
     #[arg(long, value_name = "NUMBER", value_parser = parse_protocol)]
     pub(super) ap: Option<ApplicationProtocol>,
@@ -44,20 +45,6 @@ pub(super) fn implying_import_export(named: &[Capability]) -> CommandResult<Vec<
         _ if named.contains(&Capability::ImportExport) => Ok(named.to_vec()),
         _ => Err("--feature, --ignore, --ap and --files are for `--capability import-export`".into()),
     }
-}
-
-/// The capabilities for a command that cannot test `import-export`. `named` are those of `--capability`.
-pub(super) fn without_import_export(
-    command: &str,
-    named: &[Capability],
-    claimed: &BTreeSet<Capability>,
-) -> CommandResult<Vec<Capability>> {
-    let mut capabilities = if named.is_empty() { claimed.iter().copied().collect() } else { named.to_vec() };
-    capabilities.retain(|capability| *capability != Capability::ImportExport);
-    if capabilities.is_empty() || named.contains(&Capability::ImportExport) {
-        return Err(format!("`{command}` cannot test `import-export`; `stepconform run` can").into());
-    }
-    Ok(capabilities)
 }
 
 /// A suite of the exchange files below `root`.

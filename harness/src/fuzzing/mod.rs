@@ -3,6 +3,7 @@
 //! They are here so that `cargo test` replays `corpora/` through the same code.
 //! `docs/internals/testing.md` lists the properties.
 
+mod assemblies;
 mod evaluators;
 mod generated;
 mod products;
@@ -10,6 +11,7 @@ mod products;
 mod tests;
 mod texts;
 
+pub use assemblies::assemblies;
 pub use evaluators::evaluators;
 pub use generated::{mappings, mutants, selects};
 pub use products::products;

@@ -18,7 +18,7 @@ macro_rules! replay {
     )*};
 }
 
-replay!(express, part21, paths, evaluators, mutants, mappings, selects, products);
+replay!(express, part21, paths, evaluators, mutants, mappings, selects, products, assemblies);
 
 fn replay(name: &str, target: fn(&[u8])) {
     let corpora = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora");

@@ -8,6 +8,8 @@
 //! - `planner` works backwards from a rule to one edit, and `repair` applies such edits until the population conforms.
 //! - `growth` makes random populations of a given size, and `goal` makes small ones that show one thing.
 //! - `file_builder` writes a population and validates the text. `mutants`, `matrix`, `mapped` and `examples` use it.
+//!
+//! `products` stands apart. It makes assemblies for `import-export`, and needs neither a schema nor a search.
 
 mod analysis;
 mod builder;
@@ -25,6 +27,7 @@ mod matrix;
 mod mix;
 mod mutants;
 mod planner;
+pub(crate) mod products;
 mod repair;
 mod store;
 #[cfg(test)]
@@ -45,6 +48,7 @@ pub(crate) use mapped::mappable_examples;
 pub(crate) use matrix::{MatrixCell, select_matrix};
 pub use mix::Mix;
 pub(crate) use mutants::constraint_names;
+pub use products::GeneratedProduct;
 
 use crate::bundled::Schemas;
 use crate::express::{EntityId, Schema, SchemaError};

@@ -19,6 +19,7 @@ const REASON: &str = "reason.txt";
 /// How many characters of a reason, and how many of the last lines of a log, a description shows.
 const REASON_SHOWN: usize = 400;
 const LOG_LINES_SHOWN: usize = 4;
+const ALSO_SHOWN: usize = 5;
 
 /// A place that a campaign may be written to.
 pub(crate) struct CampaignFolder<'a>(&'a Path);
@@ -84,7 +85,7 @@ impl<'a> CampaignFolder<'a> {
             Ok(earlier) => earlier,
         };
         let folders = earlier.failures.iter().map(|failure| self.0.join(FAILURES).join(&failure.name));
-        let names = || CampaignFailure::FILES.into_iter().chain([FAILURE_RECORD, REASON]);
+        let names = || CampaignFailure::file_names().chain([FAILURE_RECORD, REASON].map(str::to_owned));
         let ours: BTreeSet<PathBuf> = folders.flat_map(|folder| names().map(move |name| folder.join(name))).collect();
         let mut entries = WalkDir::new(self.0.join(FAILURES)).into_iter().flatten();
         let is_ours = entries.all(|entry| entry.file_type().is_dir() || ours.contains(entry.path()));
@@ -96,18 +97,31 @@ impl<'a> CampaignFolder<'a> {
 pub(crate) fn describe_failure(failure: &CampaignFailure) -> String {
     let mut lines = vec![format!("{}: {}", failure.capability, printable(&shortened(&failure.reason, REASON_SHOWN)))];
     lines.extend(printable_lines(&failure.diff).lines().map(|line| format!("  {line}")));
-    let log: Vec<&str> =
-        failure.log.lines().filter(|line| failure.diff.is_empty() && !line.trim().is_empty()).collect();
+    lines.extend(printable_lines(&failure.tree).lines().map(|line| format!("  {line}")));
+    let is_log_shown = failure.diff.is_empty() && failure.feature.is_none();
+    let log: Vec<&str> = failure.log.lines().filter(|line| is_log_shown && !line.trim().is_empty()).collect();
     lines
         .extend(log[log.len().saturating_sub(LOG_LINES_SHOWN)..].iter().map(|line| format!("  | {}", printable(line))));
     if !failure.needs.is_empty() {
         lines.push(format!("needs: {}", failure.needs.join("; ")));
     }
-    let (instances, original) = (failure.instances, failure.original_instances);
+    for related in failure.also.iter().take(ALSO_SHOWN) {
+        let place = related.input.clone().or(related.seed.map(|seed| format!("seed {seed}")));
+        let place = place.map(|place| format!(" ({place})")).unwrap_or_default();
+        lines.push(format!("also: {}{place}", printable(&shortened(&related.reason, REASON_SHOWN))));
+    }
+    if failure.also.len() > ALSO_SHOWN {
+        lines.push(format!("also: {} more, in {FAILURE_RECORD}", failure.also.len() - ALSO_SHOWN));
+    }
+    let (noun, left, original) = match failure.parts.zip(failure.original_parts) {
+        Some((left, original)) => ("parts", left, original),
+        None => ("instances", failure.instances, failure.original_instances),
+    };
     lines.push(match (failure.repeats, failure.minimal) {
-        (false, _) => format!("instances: {instances}; not shrunk, since the failure did not repeat"),
-        (_, false) => format!("instances: {instances} of {original}; shrinking was cut short"),
-        _ => format!("instances: {instances}, shrunk from {original}"),
+        (false, _) => format!("{noun}: {left}; not shrunk, since the failure did not repeat"),
+        (_, false) if failure.seed.is_none() && failure.parts.is_some() => format!("{noun}: {left}"),
+        (_, false) => format!("{noun}: {left} of {original}; shrinking was cut short"),
+        _ => format!("{noun}: {left}, shrunk from {original}"),
     });
     lines.extend(failure.seed.map(|seed| format!("seed: {seed}")));
     lines.push(format!("replay: {}", printable_lines(&failure.replay)));

@@ -101,9 +101,14 @@ impl EditableFile {
         self.with_entries(self.reached_from(0..self.entries.len()).into_iter().map(|at| self.entries[at].clone()))
     }
 
+    /// The position of each record, by its name.
+    pub fn positions(&self) -> FxHashMap<u64, usize> {
+        self.entries.iter().map(|entry| entry.record.name).zip(0..).collect()
+    }
+
     /// The positions of these records and of all that they refer to, directly or not. Each comes after its targets.
     pub fn reached_from(&self, starts: impl IntoIterator<Item = usize>) -> Vec<usize> {
-        let positions: FxHashMap<u64, usize> = self.entries.iter().map(|entry| entry.record.name).zip(0..).collect();
+        let positions = self.positions();
         let (mut is_met, mut order) = (vec![false; self.entries.len()], Vec::new());
         for start in starts {
             let mut pending = vec![(start, false)];

@@ -4,8 +4,9 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::Shrinker;
-use super::editable_file::{EditableFile, EditableRecord};
+use super::editable_file::{EditableFile, EditableRecord, ValuePath};
+use super::search::Search;
+use super::{Shrinker, TestResult};
 use crate::express::{AttributeId, EntityId, Schema};
 use crate::part21::draft::{DraftPart, DraftRecord, DraftValue};
 use crate::population::in_external_mapping;
@@ -62,14 +63,14 @@ impl Shrinker<'_> {
         }
     }
 
-    /// Changes an instance to one of a supertype, or a complex instance to one of a single entity.
-    pub(super) fn generalise_instances(&mut self) {
+    /// Changes each chosen instance to one of a supertype, or a complex instance to one of a single entity.
+    pub(super) fn generalise_instances(&mut self, is_chosen: fn(&DraftRecord) -> bool) {
         if !self.knows_schema() {
             return;
         }
         let schema = &*self.selection.schema;
         for position in (0..self.best.entries.len()).rev() {
-            let record = self.best.entries.get(position).map(|entry| &entry.record);
+            let record = self.best.entries.get(position).map(|entry| &entry.record).filter(|record| is_chosen(record));
             for mut record in record.and_then(|record| generalisations(schema, record)).unwrap_or_default() {
                 if self.best.uses_external_mapping() {
                     record = in_external_mapping(schema, record);
@@ -120,7 +121,7 @@ impl Shrinker<'_> {
             let Some((document, faults)) = self.read_and_validate(&text) else { return false };
             let at_fault = faults.instances_newly_at_fault(&self.faults);
             if at_fault.is_empty() {
-                return self.run_test(&text, &document, faults);
+                return self.run_test(&text, &document, faults) == TestResult::Reproduces;
             }
             candidate = self.without(&EditableFile::of(&document), at_fault);
         }
@@ -129,17 +130,9 @@ impl Shrinker<'_> {
 
     /// The file without the `removed` instances. A reference to one is taken out of its list, or becomes `$`. With no
     /// schema to tell whether that is allowed, an instance that would lose a whole value is removed too.
-    fn without(&self, file: &EditableFile, mut removed: FxHashSet<u64>) -> EditableFile {
+    pub(super) fn without(&self, file: &EditableFile, mut removed: FxHashSet<u64>) -> EditableFile {
         loop {
-            let rest = file.entries.iter().filter(|entry| !removed.contains(&entry.record.name));
-            let rest = file.with_entries(rest.cloned());
-            let mut edits = Vec::new();
-            for (place, value) in rest.values().into_iter().filter(|(place, _)| place.path.len() == 1) {
-                match without_references_to(value, &removed) {
-                    Some(kept) if kept == *value => {}
-                    kept => edits.push((place, kept.unwrap_or(DraftValue::Unset))),
-                }
-            }
+            let (rest, edits) = file.edits_without(&removed);
             let is_lost = |value: &DraftValue| *value == DraftValue::Unset || *value == DraftValue::List(Vec::new());
             let count = removed.len();
             if !self.knows_schema() {
@@ -153,7 +146,29 @@ impl Shrinker<'_> {
     }
 }
 
-fn without_references_to(value: &DraftValue, removed: &FxHashSet<u64>) -> Option<DraftValue> {
+impl EditableFile {
+    /// The file without the `removed` instances. A reference to one is taken out of its list, or becomes `$`.
+    pub(super) fn without_instances(&self, removed: &FxHashSet<u64>) -> Self {
+        let (rest, edits) = self.edits_without(removed);
+        rest.with_values(&edits)
+    }
+
+    /// The other records, and the new form of each of their values that refers to a removed one.
+    fn edits_without(&self, removed: &FxHashSet<u64>) -> (Self, Vec<(ValuePath, DraftValue)>) {
+        let rest =
+            self.with_entries(self.entries.iter().filter(|entry| !removed.contains(&entry.record.name)).cloned());
+        let mut edits = Vec::new();
+        for (place, value) in rest.values().into_iter().filter(|(place, _)| place.path.len() == 1) {
+            match without_references_to(value, removed) {
+                Some(kept) if kept == *value => {}
+                kept => edits.push((place, kept.unwrap_or(DraftValue::Unset))),
+            }
+        }
+        (rest, edits)
+    }
+}
+
+pub(super) fn without_references_to(value: &DraftValue, removed: &FxHashSet<u64>) -> Option<DraftValue> {
     Some(match value {
         DraftValue::Reference(name) if removed.contains(name) => return None,
         DraftValue::List(members) => {

@@ -1,5 +1,6 @@
 //! Makes a failing file as small and as plain as its failure allows. [`shrink`] is the entry point. A campaign calls it
-//! directly, and [`FailingFile`] calls it for a user's own file.
+//! directly, and [`FailingFile`] calls it for a user's own file. Under `import-export` its place is taken by
+//! [`shrink_product`] for a generated product, and by `product_file` for a user's file.
 //!
 //! The file is edited as a graph, and each record keeps its spelling until the failure is known not to need it. Every
 //! candidate is validated first. Only one that breaks nothing new is given to the caller's test, which costs far more.
@@ -8,7 +9,10 @@ mod editable_file;
 mod failing_file;
 mod instances;
 mod lexical;
+mod product;
+mod product_file;
 mod remove_triggers;
+mod search;
 mod spelling;
 #[cfg(test)]
 mod tests;
@@ -20,13 +24,15 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-pub(crate) use failing_file::{FailingFile, ShrunkFile};
+pub(crate) use failing_file::{FailingFile, ShrunkFile, SoughtFailure};
+pub(crate) use product::{ProductTrigger, ShrunkProduct, shrink_product};
 pub(crate) use remove_triggers::without_triggers;
-pub(crate) use triggers::triggers_of;
+pub(crate) use triggers::{UNUSUAL_SPELLING, is_sign, triggers_of};
 
 use crate::part21::{self, Document};
 use crate::validate::{SchemaSelection, ValidateOptions, validate_selected};
 use editable_file::EditableFile;
+use search::Search;
 
 /// What the caller's test says of a candidate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +40,8 @@ pub(crate) enum TestResult {
     /// The candidate shows the same failure.
     Reproduces,
     DoesNotReproduce,
+    /// The candidate is not taken, but it does not show that the failure has gone either.
+    Undecided,
     /// The caller has no time left, and shrinking ends.
     Stop,
 }
@@ -50,8 +58,7 @@ pub(crate) struct ShrinkCandidate<'a> {
 #[derive(Debug)]
 pub(crate) struct ShrinkResult {
     pub text: String,
-    pub instances: usize,
-    /// The unusual features of the file that the failure needs, leaving out those that the schema demands.
+    /// The unusual features of the file without which it was seen not to fail.
     pub triggers: BTreeSet<String>,
     /// The keywords of the instances to which no other refers.
     pub roots: BTreeSet<String>,
@@ -73,7 +80,7 @@ pub(crate) fn shrink(
         shrinker.remove_instances();
         shrinker.remove_values();
         shrinker.merge_instances();
-        shrinker.generalise_instances();
+        shrinker.generalise_instances(|_| true);
         shrinker.simplify_values();
         shrinker.put_in_order();
         shrinker.simplify_spelling();
@@ -81,9 +88,22 @@ pub(crate) fn shrink(
             break;
         }
     }
-    let (best, is_minimal) = (&shrinker.best, !shrinker.is_stopped);
-    let (triggers, roots) = (shrinker.needed_triggers(), best.root_keywords());
-    ShrinkResult { text: best.text(), instances: best.entries.len(), triggers, roots, is_minimal }
+    let needs = shrinker.needs();
+    shrinker.finish(needs)
+}
+
+/// As [`shrink`], but changes only the spelling, the order and the names of instances.
+pub(crate) fn shrink_form(
+    document: &Document,
+    selection: &SchemaSelection,
+    test: &mut dyn FnMut(&ShrinkCandidate) -> TestResult,
+) -> ShrinkResult {
+    let mut shrinker = Shrinker::new(document, selection, test);
+    shrinker.write_plainly();
+    shrinker.put_in_order();
+    shrinker.simplify_spelling();
+    let needs = shrinker.needs_of_form();
+    shrinker.finish(needs)
 }
 
 /// The same file in plain spelling, with its instances numbered from 1 and each after those that it refers to.
@@ -112,6 +132,11 @@ impl<'a> Shrinker<'a> {
         Self { selection, test, best, faults, tried: FxHashSet::default(), is_stopped: false }
     }
 
+    fn finish(&self, triggers: BTreeSet<String>) -> ShrinkResult {
+        let (best, is_minimal) = (&self.best, !self.is_stopped);
+        ShrinkResult { text: best.text(), triggers, roots: best.root_keywords(), is_minimal }
+    }
+
     fn attempt(&mut self, candidate: &EditableFile) -> bool {
         self.attempt_text(&candidate.text())
     }
@@ -121,14 +146,24 @@ impl<'a> Shrinker<'a> {
         if self.is_stopped || !self.tried.insert(FxBuildHasher.hash_one(text)) {
             return false;
         }
-        self.read_and_validate(text).is_some_and(|(document, faults)| self.run_test(text, &document, faults))
+        let Some((document, faults)) = self.read_and_validate(text) else { return false };
+        self.run_test(text, &document, faults) == TestResult::Reproduces
     }
 
-    fn run_test(&mut self, text: &str, document: &Document, faults: ValidationFaults) -> bool {
+    /// Whether the text is another valid file, on which the failure is seen to be gone.
+    fn passes_with(&mut self, text: &str) -> bool {
+        if self.is_stopped || text == self.best.text() {
+            return false;
+        }
+        let Some((document, faults)) = self.read_and_validate(text) else { return false };
+        self.run_test(text, &document, faults) == TestResult::DoesNotReproduce
+    }
+
+    fn run_test(&mut self, text: &str, document: &Document, faults: ValidationFaults) -> TestResult {
         // Edition 1 of Part 21 demands an instance in the DATA section.
         let is_emptied = document.len() == 0 && !self.best.entries.is_empty();
         if is_emptied || !faults.is_within(&self.faults) {
-            return false;
+            return TestResult::Undecided;
         }
         let violates = faults.violated.keys().cloned().collect();
         let trial = (self.test)(&ShrinkCandidate { text, document, instances: document.len(), violates });
@@ -136,7 +171,7 @@ impl<'a> Shrinker<'a> {
         if trial == TestResult::Reproduces {
             (self.best, self.faults) = (EditableFile::of(document), faults);
         }
-        trial == TestResult::Reproduces
+        trial
     }
 
     fn read_and_validate(&self, text: &str) -> Option<(Document, ValidationFaults)> {
@@ -153,26 +188,11 @@ impl<'a> Shrinker<'a> {
     fn knows_schema(&self) -> bool {
         !self.selection.is_fallback()
     }
+}
 
-    /// Makes as many of the edits as it can: all at once, or else each half in the same way.
-    fn bisect<T>(&mut self, edits: &[T], attempt: &mut impl FnMut(&mut Self, &[T]) -> bool) {
-        if !edits.is_empty() && !self.is_stopped && !attempt(self, edits) && edits.len() > 1 {
-            let (front, back) = edits.split_at(edits.len() / 2);
-            self.bisect(back, attempt);
-            self.bisect(front, attempt);
-        }
-    }
-
-    /// Drops as many of the items as it can. `attempt` is given those that would be left.
-    fn drop_items<T: Clone>(&mut self, items: &[T], attempt: &mut impl FnMut(&mut Self, Vec<T>) -> bool) {
-        let mut is_kept = vec![true; items.len()];
-        self.bisect(&Vec::from_iter(0..items.len()), &mut |shrinker, dropped: &[usize]| {
-            let dropped = dropped[0]..dropped[0] + dropped.len();
-            let left = (0..items.len()).filter(|at| is_kept[*at] && !dropped.contains(at));
-            let is_accepted = attempt(shrinker, left.map(|at| items[at].clone()).collect());
-            is_kept[dropped].iter_mut().for_each(|is_kept| *is_kept &= !is_accepted);
-            is_accepted
-        });
+impl Search for Shrinker<'_> {
+    fn is_stopped(&self) -> bool {
+        self.is_stopped
     }
 }
 

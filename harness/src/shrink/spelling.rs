@@ -1,6 +1,7 @@
 //! The passes that make the spelling plain, except where the failure needs it as it is.
 
 use super::editable_file::EditableFile;
+use super::search::Search;
 use super::{Shrinker, lexical};
 
 /// A longer statement is not taken apart, since each of its characters would cost a validation.

@@ -85,6 +85,23 @@ fn a_value_that_only_carries_a_spelling_is_no_trait() {
 }
 
 #[test]
+fn a_forward_reference_is_a_need_only_if_the_file_passes_without() {
+    let needs = |without: TestResult| {
+        let result = shrink(&file("#571=PART('p',$,$);"), &known(), &mut |candidate| match (
+            candidate.text.find("=STAMP"),
+            candidate.text.find("=KIT"),
+        ) {
+            (Some(stamp), Some(kit)) if stamp < kit => TestResult::Reproduces,
+            (Some(_), Some(_)) => without,
+            _ => TestResult::DoesNotReproduce,
+        });
+        Vec::from_iter(result.triggers)
+    };
+    assert_eq!(needs(TestResult::DoesNotReproduce), ["a forward reference"]);
+    assert_eq!(needs(TestResult::Undecided), [""; 0]);
+}
+
+#[test]
 fn a_mutant_keeps_its_fault_and_gets_no_other() {
     let (records, ..) = shrunk(&known(), "#571=PART('p3',$,$);", |it| {
         assert!(it.violates.iter().all(|name| name == "part.ur1"));
@@ -105,7 +122,7 @@ fn with_no_schema_no_value_is_unset_and_no_reference_dangles() {
 fn a_stop_keeps_the_best_so_far() {
     let mut answers = [TestResult::DoesNotReproduce, TestResult::Reproduces, TestResult::Stop].into_iter();
     let result = shrink(&file("#571=PART('p',$,$);"), &known(), &mut |_| answers.next().unwrap());
-    assert!(!result.is_minimal && (1..400).contains(&result.instances), "{result:?}");
+    assert!(!result.is_minimal && (1..400).contains(&result.text.matches("\n#").count()), "{result:?}");
 }
 
 #[test]

@@ -1,18 +1,27 @@
-//! Triggers: the unusual features of a file, such as "a long string". Those that shrinking could not remove are a fair
-//! guess at what causes the failure. Reports list them under `needs`.
+//! Triggers: the unusual features of a file, such as "a long string". Reports list under `needs` those without which
+//! the smallest input no longer fails.
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
 use super::editable_file::{EditableFile, EditableRecord};
-use super::values::plain_values;
-use super::{Shrinker, lexical};
-use crate::part21::Document;
+use super::{Shrinker, lexical, without_triggers};
 use crate::part21::draft::DraftValue;
+use crate::part21::{self, Document};
+
+pub(crate) const UNUSUAL_SPELLING: &str = "an unusual spelling";
+pub(super) const MANY_INSTANCES: &str = "many instances";
+pub(super) const COMPLEX_INSTANCE: &str = "a complex instance";
+pub(super) const CLASS_2: &str = "conformance class 2";
+pub(super) const FORWARD_REFERENCE: &str = "a forward reference";
+pub(super) const OTHER_NAMES: &str = "names that are not 1, 2, 3…";
+pub(super) const SEVERAL_MEMBERS: &str = "an aggregate with several members";
+
+const SIGN: &str = "the sign";
 
 /// Shrinking leaves more instances than this only where their number matters.
-const MANY_INSTANCES: usize = 20;
+const FEW_INSTANCES: usize = 20;
 pub(super) const SHORT_STRING: usize = 8;
 
 /// Every trigger that the file has, named as in [`super::ShrinkResult::triggers`].
@@ -23,30 +32,36 @@ pub(crate) fn triggers_of(document: &Document) -> BTreeSet<String> {
 }
 
 impl Shrinker<'_> {
-    pub(super) fn needed_triggers(&self) -> BTreeSet<String> {
-        let spelling = spelling_triggers(&self.best);
+    pub(super) fn needs(&mut self) -> BTreeSet<String> {
+        let mut triggers: BTreeSet<String> = structure_triggers(&self.best).collect();
+        let spelling = self.needs_of_spelling();
         // Replacing a value also replaces its spelling. If the failure needs the spelling, the value only seems to be
         // needed.
-        let values = if spelling.is_empty() { self.best.values() } else { Vec::new() };
-        let mut triggers: BTreeSet<String> = structure_triggers(&self.best).chain(spelling).collect();
-        for (place, value) in values {
-            let own = value_triggers(value);
-            let is_free = || match value {
-                _ if self.is_stopped => true,
-                DraftValue::List(members) => {
-                    let shorter = self.best.with_members(&place, &Vec::from_iter(1..members.len()));
-                    // A rule may demand that the dropped member be used, so it is also tried without that instance.
-                    let is_other = |entry: &&EditableRecord| members[0] != DraftValue::Reference(entry.record.name);
-                    self.is_valid(&shorter)
-                        || self.is_valid(&shorter.with_entries(shorter.entries.iter().filter(is_other).cloned()))
-                }
-                _ => self.allows_any(&place, &plain_values(&self.best, &place, value)),
-            };
-            if own.iter().any(|it| !triggers.contains(it)) && is_free() {
-                triggers.extend(own);
-            }
+        if spelling.is_empty() {
+            triggers.extend(self.best.values().into_iter().flat_map(|(_, value)| value_triggers(value)));
         }
+        triggers.retain(|trigger| self.passes_without(trigger));
+        triggers.extend(spelling);
         triggers
+    }
+
+    /// What the failure needs of the spelling, the order and the names of instances.
+    pub(super) fn needs_of_form(&mut self) -> BTreeSet<String> {
+        let mut needs: BTreeSet<String> = structure_triggers(&self.best).collect();
+        needs.retain(|trigger| matches!(&**trigger, FORWARD_REFERENCE | OTHER_NAMES) && self.passes_without(trigger));
+        needs.extend(self.needs_of_spelling());
+        needs
+    }
+
+    /// Shrinking has already tried the file without each odd character, so one more trial shows all that are left.
+    fn needs_of_spelling(&mut self) -> Vec<String> {
+        let triggers = spelling_triggers(&self.best);
+        if !triggers.is_empty() && self.passes_without(UNUSUAL_SPELLING) { triggers } else { Vec::new() }
+    }
+
+    fn passes_without(&mut self, trigger: &str) -> bool {
+        let Ok(document) = part21::read(self.best.text().into()) else { return false };
+        self.passes_with(&without_triggers(&document, self.selection, &[trigger.to_owned()].into()))
     }
 }
 
@@ -59,7 +74,7 @@ pub(super) fn value_triggers(value: &DraftValue) -> Vec<String> {
         DraftValue::String(text) => string_triggers(text),
         DraftValue::Integer(integer) => number_triggers(*integer as f64),
         DraftValue::Real(real) => number_triggers(*real),
-        DraftValue::List(members) => those_that_hold([(members.len() > 1, "an aggregate with several members")]),
+        DraftValue::List(members) => those_that_hold([(members.len() > 1, SEVERAL_MEMBERS)]),
         _ => Vec::new(),
     }
 }
@@ -80,9 +95,14 @@ pub(super) fn string_triggers(text: &str) -> Vec<String> {
     triggers.extend(signs.into_iter().map(|sign| match sign {
         '\'' => "an apostrophe in a string".to_owned(),
         '\\' => "a backslash in a string".to_owned(),
-        _ => format!("the sign {sign} in a string"),
+        _ => format!("{SIGN} {sign} in a string"),
     }));
     triggers
+}
+
+/// Whether the trigger is a punctuation mark with no meaning in a string of Part 21.
+pub(crate) fn is_sign(trigger: &str) -> bool {
+    trigger.starts_with(SIGN)
 }
 
 fn number_triggers(number: f64) -> Vec<String> {
@@ -106,11 +126,11 @@ pub(super) fn structure_triggers(file: &EditableFile) -> impl Iterator<Item = St
         is_forward
     };
     let triggers = [
-        (entries.len() > MANY_INSTANCES, "many instances"),
-        (entries.iter().any(|entry| entry.record.complex), "a complex instance"),
-        (file.uses_external_mapping(), "conformance class 2"),
-        (entries.iter().any(refers_forward), "a forward reference"),
-        (entries.iter().zip(1..).any(|(entry, name)| entry.record.name != name), "names that are not 1, 2, 3…"),
+        (entries.len() > FEW_INSTANCES, MANY_INSTANCES),
+        (entries.iter().any(|entry| entry.record.complex), COMPLEX_INSTANCE),
+        (file.uses_external_mapping(), CLASS_2),
+        (entries.iter().any(refers_forward), FORWARD_REFERENCE),
+        (entries.iter().zip(1..).any(|(entry, name)| entry.record.name != name), OTHER_NAMES),
     ];
     those_that_hold(triggers).into_iter()
 }
@@ -127,7 +147,7 @@ pub(super) fn spelling_triggers(file: &EditableFile) -> Vec<String> {
         matches!(*unit, "\r" | "\n") && !text[..*offset].trim_end_matches(['\r', '\n']).ends_with(';')
     };
     those_that_hold([
-        (true, "an unusual spelling"),
+        (true, UNUSUAL_SPELLING),
         (has("/*"), "a comment"),
         (has(r"\N\") || has(r"\F\"), "a print directive"),
         (has(r"\S"), r"the directive \S\"),

@@ -2,15 +2,11 @@
 
 use super::Shrinker;
 use super::editable_file::{EditableFile, ValuePath};
+use super::search::{FILLER, Search};
 use crate::part21::draft::DraftValue;
 
 /// With no schema, a list of up to this many plain values may be a point or the like, and keeps its length.
 const FIXED_LENGTH: usize = 4;
-pub(super) const FILLER: char = 'a';
-/// One typical character each of Latin-1, the basic multilingual plane, and the planes beyond it.
-const TYPICAL_CHARACTERS: [char; 3] = ['é', 'Ж', '😀'];
-/// A list or a string is first shortened by halving. Single members are removed only once it has at most this many.
-const FEW_MEMBERS: usize = 64;
 
 impl Shrinker<'_> {
     /// Unsets optional values, and takes members out of lists.
@@ -79,47 +75,12 @@ impl Shrinker<'_> {
     }
 
     /// Whether the file would stay valid with one of these values at the place.
-    pub(super) fn allows_any(&self, place: &ValuePath, values: &[DraftValue]) -> bool {
+    fn allows_any(&self, place: &ValuePath, values: &[DraftValue]) -> bool {
         values.iter().any(|value| self.is_valid(&self.best.with_values([&(place.clone(), value.clone())])))
     }
 
-    fn simplify_string(&mut self, place: &ValuePath, text: &str) {
-        let attempt = |shrinker: &mut Self, characters: &mut Vec<char>, candidate: Vec<char>| {
-            let is_accepted = shrinker.attempt_value(place, DraftValue::String(candidate.iter().collect()));
-            if is_accepted {
-                *characters = candidate;
-            }
-            is_accepted
-        };
-        let mut characters: Vec<char> = text.chars().collect();
-        self.shorten(characters.clone(), &mut |shrinker, shorter| attempt(shrinker, &mut characters, shorter));
-        for plainer in [FILLER].into_iter().chain(TYPICAL_CHARACTERS) {
-            let is_less_plain = |it: char| it != FILLER && (plainer == FILLER || (!it.is_ascii() && it > plainer));
-            let positions: Vec<usize> = (0..characters.len()).filter(|&at| is_less_plain(characters[at])).collect();
-            self.bisect(&positions, &mut |shrinker, positions| {
-                let mut candidate = characters.clone();
-                positions.iter().for_each(|&at| candidate[at] = plainer);
-                attempt(shrinker, &mut characters, candidate)
-            });
-        }
-    }
-
-    /// Cuts off the end and then the start, each as far as it can, and then takes out what it can between them.
-    fn shorten<T: Clone>(&mut self, mut items: Vec<T>, attempt: &mut impl FnMut(&mut Self, Vec<T>) -> bool) {
-        for from_end in [true, false] {
-            let mut step = items.len().next_power_of_two();
-            while step > 0 && items.len() > 2 && !self.is_stopped {
-                let count = items.len().saturating_sub(step);
-                let shorter = if from_end { &items[..count] } else { &items[items.len() - count..] }.to_vec();
-                if count > 0 && attempt(self, shorter.clone()) {
-                    items = shorter;
-                }
-                step /= 2;
-            }
-        }
-        if items.len() <= FEW_MEMBERS {
-            self.drop_items(&items, attempt);
-        }
+    pub(super) fn simplify_string(&mut self, place: &ValuePath, text: &str) {
+        self.simplify_text(text, &mut |shrinker, simpler| shrinker.attempt_value(place, DraftValue::String(simpler)));
     }
 
     pub(super) fn make_edits(&mut self, edits: &[(ValuePath, DraftValue)]) {

@@ -13,6 +13,7 @@ pub const TESTS: &[Test] = &[
     ("the_pairs_give_the_listed_results", the_pairs_give_the_listed_results),
     ("real_files_are_the_same_when_renumbered", real_files_are_the_same_when_renumbered),
     ("the_cases_conform_to_the_long_forms", the_cases_conform_to_the_long_forms),
+    ("generated_products_conform_to_the_long_forms", generated_products_conform_to_the_long_forms),
 ];
 
 /// The rules that the cases break because every exporter does. `docs/reference/cases.md` gives the reasons.
@@ -98,20 +99,20 @@ fn renumbered(file: &[u8]) -> Vec<u8> {
 }
 
 fn the_cases_conform_to_the_long_forms(data: &Path) {
+    assert_conforming(data, &["kit", "export", "--capability", "import-export", "--out", "files"], "files/inputs");
+}
+
+fn generated_products_conform_to_the_long_forms(data: &Path) {
+    assert_conforming(data, &["generate", "--parts", "3", "--count", "60", "--out", "files"], "files");
+}
+
+/// `command` writes at least 60 files to the folder `inputs`, in the protocol that is added to it.
+fn assert_conforming(data: &Path, command: &[&str], inputs: &str) {
     for (protocol, long_form, excused) in BROKEN_AS_BY_EXPORTERS {
         let (folder, schema) = (Folder::new(), data.join("schemas/long-forms").join(long_form));
-        folder
-            .run(&["kit", "export", "--capability", "import-export", "--ap", protocol, "--out", "kit"])
-            .expect_status(0);
-        let run = folder.run(&[
-            "validate",
-            "kit/inputs",
-            "--schema",
-            schema.to_str().unwrap(),
-            "--strict",
-            "--format",
-            "json",
-        ]);
+        folder.run(&[command, &["--ap", protocol]].concat()).expect_status(0);
+        let run =
+            folder.run(&["validate", inputs, "--schema", schema.to_str().unwrap(), "--strict", "--format", "json"]);
         let results: Vec<Value> = run.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
         assert!(
             results.len() >= 60 && results.iter().all(|result| result["unevaluated"] == serde_json::json!([])),

@@ -7,6 +7,8 @@ mod derived;
 pub(crate) mod edits;
 mod harmless;
 mod mappers;
+mod product_edits;
+mod products;
 mod translators;
 mod validators;
 

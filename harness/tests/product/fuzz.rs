@@ -38,6 +38,17 @@ fn a_failure_is_saved_shrunk_and_can_be_replayed() {
 }
 
 #[test]
+fn a_replay_says_why_it_skips_a_file() {
+    let folder = folder();
+    large_file(&folder);
+    folder.write("faulty.stp", folder.read("large.stp").replace(",7.)", ",-7.)"));
+    let skipped = fuzz(&folder, &["--exec", "true", "--replay", "faulty.stp"]).expect_status(3);
+    assert!(skipped.stdout.contains("faulty.stp: it breaks peg.wr1, and only `validate`"), "{skipped:?}");
+    let skipped = fuzz(&folder, &["--exec", "true", "--omit", "x2", "--replay", "large.stp"]).expect_status(3);
+    assert!(skipped.stdout.contains(r"large.stp: the input uses the escape \X2\"), "{skipped:?}");
+}
+
+#[test]
 fn a_fault_that_always_comes_with_another_is_found_and_replayed() {
     let folder = folder();
     // Every long string that is generated has a space too.

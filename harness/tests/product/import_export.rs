@@ -128,7 +128,7 @@ fn features_and_protocols_are_selected() {
         (&["run", CASE, "--feature", "quantity"], "no selected case has a selected feature"),
         (&["run", CASE], "need `--capability import-export`"),
         (&["run", "--ap", "210"], "expected 203, 214 or 242"),
-        (&["fuzz", "--capability", "import-export"], "`fuzz` cannot test `import-export`"),
+        (&["fuzz", "--capability", "import-export", "--against-exec", "true"], "a second implementation adds nothing"),
     ] {
         assert!(folder.run(arguments).expect_status(2).stderr.contains(message), "{arguments:?}");
     }

@@ -14,6 +14,7 @@ mod failure_details;
 mod fuzz;
 mod gate;
 mod gate_formats;
+mod fuzz_products;
 mod generate;
 mod guides;
 mod hosts;

@@ -11,11 +11,13 @@ use clap::Args;
 
 use super::arguments::{ModuleArguments, SchemaArguments, SourceArguments};
 use super::implementation::{ImplementationArguments, parse_seconds};
-use super::products::without_import_export;
+use super::products::{ProductArguments, implying_import_export};
 use super::{CommandResult, Status, output};
-use crate::adapter::{Claims, interrupt};
+use crate::adapter::{Capability, Claims, interrupt};
 use crate::bundled::Schemas;
-use crate::campaign::{Campaign, CampaignLimits, CampaignProgress, CampaignRecord, ImplementationUnderTest};
+use crate::campaign::{
+    Campaign, CampaignLimits, CampaignProgress, CampaignRecord, ImplementationUnderTest, ProductSelection,
+};
 use crate::report::CampaignFolder;
 use crate::suite::{Hosts, Module, Origin, Suite};
 use progress::ProgressLine;
@@ -27,6 +29,7 @@ const DEFAULT_RUNS: usize = 1_000;
 #[command(after_help = "\
 Examples:
   stepconform fuzz --exec 'mytool {input} {output}' --time 300 --out found
+  stepconform fuzz --exec 'mycad {input} {output}' --capability import-export --ignore colour --out found
   stepconform fuzz --impl mytool.toml --against other.toml --module 1345 --seed 7 --runs 5000 --out found
   stepconform fuzz --schema pegs.exp --exec 'mycheck {input}' --capability validate --out found
   stepconform fuzz --impl mytool.toml --replay found/failures/*/input.stp
@@ -65,13 +68,24 @@ pub(super) struct FuzzArguments {
     #[arg(long, value_name = "CMD", conflicts_with = "against")]
     against_exec: Option<String>,
     #[command(flatten)]
+    products: ProductArguments,
+    /// Also shuffle the assemblies' instances, and use comments, odd line breaks and other spellings
+    #[arg(long)]
+    odd_spellings: bool,
+    #[command(flatten)]
     implementation: ImplementationArguments,
 }
 
-pub(super) fn execute(arguments: FuzzArguments) -> CommandResult {
+pub(super) fn execute(mut arguments: FuzzArguments) -> CommandResult {
+    if arguments.products.is_given() || arguments.odd_spellings {
+        arguments.implementation.capabilities = implying_import_export(&arguments.implementation.capabilities)?;
+    }
     let resolved = arguments.implementation.resolve()?;
-    let (named, claimed) = (&arguments.implementation.capabilities, &resolved.subject.claims.capabilities);
-    let capabilities = without_import_export("fuzz", named, claimed)?;
+    let selection = ProductSelection {
+        protocol: arguments.products.ap.unwrap_or_default(),
+        features: arguments.products.features.selected()?,
+        has_odd_spellings: arguments.odd_spellings,
+    };
     let other = arguments.implementation.other(arguments.against.clone(), arguments.against_exec.clone());
     let other = other.map(|other| other.resolve()).transpose()?;
     let suite = load_suite(&arguments, &resolved.subject.claims)?;
@@ -83,7 +97,8 @@ pub(super) fn execute(arguments: FuzzArguments) -> CommandResult {
         &suite,
         ImplementationUnderTest::new(&*first),
         second.as_deref().map(ImplementationUnderTest::new),
-        &capabilities,
+        &arguments.implementation.capabilities,
+        selection,
     )?;
 
     let runs = arguments.runs.map(NonZeroUsize::get).or(arguments.time.is_none().then_some(DEFAULT_RUNS));
@@ -170,6 +185,8 @@ fn with_replay_commands(
 ) -> CampaignRecord {
     let pair = |flag: &str, value: String| [flag.to_owned(), value];
     let mut same = [arguments.sources(None).to_command_line(), arguments.implementation.to_command_line()].concat();
+    same.extend(arguments.products.ap.iter().flat_map(|ap| pair("--ap", ap.number().to_string())));
+    same.extend(arguments.odd_spellings.then(|| "--odd-spellings".to_owned()));
     same.extend(arguments.whole_schema.then(|| "--whole-schema".to_owned()));
     same.extend(arguments.implementation.capabilities.iter().flat_map(|it| pair("--capability", it.to_string())));
     same.extend(arguments.against.iter().flat_map(|file| pair("--against", file.display().to_string())));
@@ -177,10 +194,20 @@ fn with_replay_commands(
     for failure in &mut record.failures {
         let replay = |file: &PathBuf| pair("--replay", file.display().to_string());
         let input = match (folder, failure.seed) {
-            (Some(folder), _) if failure.was_hidden => replay(&folder.input_of(failure)).into(),
+            (Some(folder), _) if failure.was_hidden || failure.capability == Capability::ImportExport => {
+                replay(&folder.input_of(failure)).into()
+            }
             (_, Some(seed)) => [pair("--seed", seed.to_string()), pair("--runs", "1".into())].concat(),
             (_, None) => arguments.replay.iter().flat_map(replay).collect(),
         };
+        // A seed stands for the same product only under the same features. A file is tested for the one that failed.
+        let features = match failure.feature {
+            Some(feature) if input[0] == "--replay" && failure.seed.is_some() => {
+                pair("--feature", feature.to_string()).into()
+            }
+            _ => arguments.products.features.to_command_line(),
+        };
+        let input = [input, features].concat();
         failure.replay = crate::shell::join([super::program(), "fuzz".into()].iter().chain(&input).chain(&same));
     }
     record
@@ -189,7 +216,11 @@ fn with_replay_commands(
 fn status(record: &CampaignRecord) -> Status {
     if !record.failures.is_empty() {
         Status::Found
-    } else if record.interrupted || !record.inconclusive.0.is_empty() || record.checks.is_empty() {
+    } else if record.interrupted
+        || !record.inconclusive.0.is_empty()
+        || !record.skipped.is_empty()
+        || record.checks.is_empty()
+    {
         Status::Inconclusive
     } else {
         Status::Success

@@ -29,8 +29,8 @@ impl ProgressLine {
                     format!("{} runs, {rate:.0} a second, {} distinct failures", record.runs, record.failures.len());
                 self.counts.clone()
             }
-            CampaignProgress::Shrinking { cause, instances } => {
-                format!("{}; shrinking, {instances} instances left: {}", self.counts, printable(cause))
+            CampaignProgress::Shrinking { cause, left, noun } => {
+                format!("{}; shrinking, {left} {noun} left: {}", self.counts, printable(cause))
             }
         });
     }

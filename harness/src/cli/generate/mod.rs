@@ -1,5 +1,6 @@
 //! `stepconform generate`.
 
+mod products;
 mod requests;
 mod targets;
 
@@ -15,23 +16,30 @@ use rayon::prelude::*;
 
 use super::arguments::{ModuleArguments, SchemaArguments};
 use super::output::Stdout;
+use super::products::ProductArguments;
 use super::status::{CommandResult, Status};
 use crate::files::StagedFolder;
-use crate::generate::SIZE_LIMIT;
+use crate::generate::products::PART_LIMIT;
+use crate::generate::{SIZE_LIMIT, seeds};
 use crate::text::printable;
-use requests::{ManifestLine, PlannedFile};
+use requests::ManifestLine;
 use targets::LevelArgument;
 
 const MANIFEST: &str = "manifest.jsonl";
 const COUNT_LIMIT: u64 = 1_000_000;
+const FOR_ASSEMBLIES: [&str; 6] = ["capability", "only", "ignored", "ap", "parts", "odd_spellings"];
+const NOT_FOR_ASSEMBLIES: [&str; 8] =
+    ["paths", "level", "name", "entity", "violate", "matrix", "plain", "paths_listed"];
 
-/// Make conforming exchange files for any schema, or files with one fault
+/// Make conforming exchange files for any schema, files with one fault, or assemblies with solids
 #[derive(Args)]
-#[command(group = ArgGroup::new("source").args(["names", "paths"]).required(true).multiple(true), after_help = "\
+#[command(group = ArgGroup::new("assemblies").args(FOR_ASSEMBLIES).multiple(true).conflicts_with_all(NOT_FOR_ASSEMBLIES))]
+#[command(group = ArgGroup::new("source").args(["names", "paths"]).args(FOR_ASSEMBLIES).required(true).multiple(true), after_help = "\
 Examples:
   stepconform generate --module 1345 --count 100 --out files
   stepconform generate --module 1345 --violate restrict_assembly_category.wr1 --out mutants
   stepconform generate --schema ap242.exp --entity all --out entities
+  stepconform generate --capability import-export --ap 242 --count 100 --out assemblies
 
 DIR/manifest.jsonl has a line for each file, with its seed and what it violates.")]
 pub(super) struct GenerateArguments {
@@ -75,18 +83,45 @@ pub(super) struct GenerateArguments {
     /// Replace the files that an earlier manifest in DIR lists
     #[arg(long)]
     force: bool,
+    /// Make assemblies with solids, as a CAD system writes them. They need no --module or --schema
+    #[arg(long, value_name = "CAPABILITY", value_parser = ["import-export"])]
+    capability: Option<String>,
+    #[command(flatten)]
+    products: ProductArguments,
+    /// How many parts an assembly has [default: from 1 to 18]
+    #[arg(long, value_name = "N", conflicts_with = "size", value_parser = value_parser!(u64).range(1..=PART_LIMIT as u64))]
+    parts: Option<u64>,
+    /// Also shuffle the assemblies' instances, and use comments, odd line breaks and other spellings
+    #[arg(long)]
+    odd_spellings: bool,
 }
 
+/// Makes the file with this position and name. It gives the line of the manifest, and the text if there is one.
+type FileMaker<'a> = dyn Fn(usize, &str) -> CommandResult<(ManifestLine, Option<String>)> + Sync + 'a;
+
 pub(super) fn execute(arguments: GenerateArguments) -> CommandResult {
+    let has_option_of_products = arguments.products.is_given() || arguments.parts.is_some() || arguments.odd_spellings;
+    if arguments.capability.is_some() || has_option_of_products {
+        let generator = products::generator(&arguments)?;
+        let seeds: Vec<u64> = seeds(arguments.seed).take(arguments.count as usize).collect();
+        return write_files(&arguments, seeds.len(), &|at, file| Ok(products::generate(&generator, file, seeds[at])));
+    }
     let (schemas, generators) = targets::open(&arguments)?;
     let planned_files = requests::list(&arguments, &schemas, &generators)?;
+    write_files(&arguments, planned_files.len(), &|at, file| planned_files[at].generate(file))
+}
+
+fn write_files(arguments: &GenerateArguments, count: usize, make: &FileMaker) -> CommandResult {
+    // A file's name is only a number, so that it gives no hint of the verdict.
+    let width = count.to_string().len().max(4);
+    let files: Vec<String> = (1..=count).map(|number| format!("{number:0width$}.stp")).collect();
     let folder =
         StagedFolder::begin(&arguments.out, if arguments.force { earlier_files(&arguments.out) } else { Vec::new() })?;
     let hint = if arguments.force { "" } else { ", or replace an earlier run with --force" };
-    let mut names = std::iter::once(MANIFEST).chain(planned_files.iter().map(|planned| planned.file.as_str()));
+    let mut names = std::iter::once(MANIFEST).chain(files.iter().map(String::as_str));
     names.try_for_each(|name| folder.check_free(name)).map_err(|error| format!("{error}{hint}"))?;
 
-    let lines = generate_all(&planned_files, &folder)?;
+    let lines = generate_all(&files, make, &folder)?;
     let mut manifest = Vec::new();
     for line in &lines {
         serde_json::to_writer(&mut manifest, line)?;
@@ -97,24 +132,24 @@ pub(super) fn execute(arguments: GenerateArguments) -> CommandResult {
     summarize(&lines, &arguments.out)
 }
 
-fn generate_all(planned_files: &[PlannedFile<'_>], folder: &StagedFolder) -> CommandResult<Vec<ManifestLine>> {
+fn generate_all(files: &[String], make: &FileMaker, folder: &StagedFolder) -> CommandResult<Vec<ManifestLine>> {
     let style = ProgressStyle::with_template("{elapsed_precise} {bar:40} {pos}/{len} files, about {eta} left")?;
-    let progress = ProgressBar::new(planned_files.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
+    let progress = ProgressBar::new(files.len() as u64).with_style(style).with_finish(ProgressFinish::AndClear);
     if !progress.is_hidden() {
         // One large file takes long enough to look like a hang.
         progress.enable_steady_tick(Duration::from_secs(1));
     }
-    let generate_one = |planned: &PlannedFile<'_>| -> CommandResult<ManifestLine> {
-        let (line, text) = planned.generate()?;
+    let generate_one = |position: usize| -> CommandResult<ManifestLine> {
+        let (line, text) = make(position, &files[position])?;
         if let Some(text) = text {
-            folder.write(&planned.file, text.as_bytes())?;
+            folder.write(&files[position], text.as_bytes())?;
         }
         progress.inc(1);
         Ok(line)
     };
     // The first file is made alone, so that a wrong name or an impossible request is reported before the others start.
-    let first = planned_files.iter().take(1).map(generate_one).collect::<CommandResult<Vec<_>>>()?;
-    let others: Vec<_> = planned_files[first.len()..].par_iter().with_max_len(16).map(generate_one).collect();
+    let first = (0..files.len()).take(1).map(generate_one).collect::<CommandResult<Vec<_>>>()?;
+    let others: Vec<_> = (first.len()..files.len()).into_par_iter().with_max_len(16).map(generate_one).collect();
     first.into_iter().map(Ok).chain(others).collect()
 }
 

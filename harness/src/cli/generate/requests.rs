@@ -15,7 +15,6 @@ use crate::generate::{
 const TRIES: usize = 6;
 
 pub(super) struct PlannedFile<'a> {
-    pub file: String,
     generator: &'a Generator,
     seed: u64,
     request: FileRequest<'a>,
@@ -94,22 +93,20 @@ pub(super) fn list<'a>(
         let lacking = if arguments.matrix { "attribute of an extensible SELECT" } else { "entity" };
         return Err(format!("there is nothing to make: the schema has no {lacking}").into());
     }
-    // A file's name is only a number, so that it gives no hint of the verdict.
-    let width = requests.len().to_string().len().max(4);
-    let planned_files = requests.into_iter().zip(seeds(arguments.seed)).enumerate();
-    let planned = |(index, ((generator, request), seed))| PlannedFile {
-        file: format!("{:0width$}.stp", index + 1),
-        generator,
-        seed,
-        request,
-        lists_paths: arguments.paths_listed,
-    };
-    Ok(planned_files.map(planned).collect())
+    let lists_paths = arguments.paths_listed;
+    let planned = |((generator, request), seed)| PlannedFile { generator, seed, request, lists_paths };
+    Ok(requests.into_iter().zip(seeds(arguments.seed)).map(planned).collect())
+}
+
+impl ManifestLine {
+    pub fn of_file(file: &str, seed: u64, schema: &str) -> Self {
+        Self { file: Some(file.to_owned()), seed, schema: schema.to_owned(), ..Self::default() }
+    }
 }
 
 impl PlannedFile<'_> {
     /// Returns the line of the manifest, and the file's text if it could be made.
-    pub fn generate(&self) -> CommandResult<(ManifestLine, Option<String>)> {
+    pub fn generate(&self, name: &str) -> CommandResult<(ManifestLine, Option<String>)> {
         let schema = self.generator.schema();
         let mut line = ManifestLine { seed: self.seed, schema: schema.name.to_string(), ..ManifestLine::default() };
         match &self.request {
@@ -128,7 +125,7 @@ impl PlannedFile<'_> {
             (Ok(file), _) => {
                 line.paths = if self.lists_paths { self.generator.paths_in(&file) } else { Vec::new() };
                 let Generated { text, violates, mapping_findings, .. } = file;
-                Ok((ManifestLine { file: Some(self.file.clone()), violates, mapping_findings, ..line }, Some(text)))
+                Ok((ManifestLine { file: Some(name.to_owned()), violates, mapping_findings, ..line }, Some(text)))
             }
             (Err(error @ GenerateError::UnknownName(_)), _) => {
                 Err(format!("{error}\n`--entity all` and `--violate all` list every name in the manifest").into())

@@ -1,16 +1,22 @@
 //! Shrinks a user's own file, keeping the failure that an implementation shows on it.
 
 mod encoding;
+mod product;
 mod schemaless_comparison;
 
+use std::path::Path;
+
+use super::product_file::shrink_product_file;
 use super::{TestResult, shrink};
 use crate::adapter::{Answer, Capability, Claims, Implementation, Input, Outcome, ask, interrupt};
 use crate::judge::{Judge, Verdict, message_pattern};
 use crate::part21::{self, Document};
+use crate::product::Feature;
 use crate::run::RunError;
 use crate::suite::{Case, Level, Suite};
 use crate::validate::{SchemaSelection, ValidateOptions, select_schema, validate_selected};
 use encoding::FileEncoding;
+use product::ProductCheck;
 
 /// How many words of the last printed line are compared to tell one rejection or crash from another.
 const COMPARED_WORDS: usize = 6;
@@ -22,11 +28,21 @@ pub(crate) struct FailingFile<'a> {
     symptom: Symptom,
 }
 
+/// Where to look for a failure.
+pub(crate) struct SoughtFailure {
+    /// They are tried in order, and the first under which the implementation fails is kept.
+    pub capabilities: Vec<Capability>,
+    /// For `import-export`.
+    pub features: Vec<Feature>,
+}
+
 /// The smallest file that was found to fail in the same way.
 pub(crate) struct ShrunkFile {
     pub bytes: Vec<u8>,
     pub instances: usize,
     pub reason: String,
+    /// Under `import-export`, the parts that are left.
+    pub tree: String,
     pub needs: Vec<String>,
     pub trials: usize,
     /// False if shrinking was cut short.
@@ -42,6 +58,8 @@ struct FailureCheck<'a> {
     encoding: FileEncoding,
     /// Whether the user's file is known to conform. The judge compares meanings only for conforming files.
     is_conforming: bool,
+    /// Set under `import-export`.
+    product: Option<ProductCheck>,
 }
 
 struct Symptom {
@@ -52,11 +70,12 @@ struct Symptom {
 }
 
 impl<'a> FailingFile<'a> {
-    /// Tries the capabilities in order, and keeps the first under which the implementation fails.
+    /// `path` is where `bytes` come from. The files that they refer to are looked for beside it.
     pub(crate) fn new(
         suite: &'a Suite,
         implementation: &'a dyn Implementation,
-        capabilities: &[Capability],
+        sought: SoughtFailure,
+        path: &Path,
         bytes: Vec<u8>,
     ) -> Result<Self, RunError> {
         let encoding = FileEncoding::of(&bytes);
@@ -73,9 +92,20 @@ impl<'a> FailingFile<'a> {
         }
         let has_schema = !selection.is_fallback() && suite.context.schema("", schema_name(&selection)).is_ok();
         let (is_conforming, capability) = (has_schema && violates.is_empty(), Capability::Read);
-        let mut check = FailureCheck { suite, implementation, claims, selection, capability, encoding, is_conforming };
-        for &capability in capabilities {
+        let mut check = FailureCheck {
+            suite,
+            implementation,
+            claims,
+            selection,
+            capability,
+            encoding,
+            is_conforming,
+            product: None,
+        };
+        for capability in sought.capabilities {
             check.capability = capability;
+            let product = || ProductCheck::new(path, &document, &sought.features, &check.claims);
+            check.product = (capability == Capability::ImportExport).then(product).transpose()?;
             if capability.is_mapping() || (capability == Capability::Validate && check.selection.is_fallback()) {
                 continue;
             }
@@ -88,7 +118,7 @@ impl<'a> FailingFile<'a> {
         }
         Err(RunError::new(
             "the implementation shows no failure on this file. A failure is a rejection (exit status 1), a crash, a \
-             timeout, an {output} that means something else or, with --capability validate and the schema, a wrong verdict",
+             timeout, an {output} that means something else or holds another product or, with --capability validate and the schema, a wrong verdict",
         ))
     }
 
@@ -100,8 +130,14 @@ impl<'a> FailingFile<'a> {
         &self.symptom.reason
     }
 
-    pub(crate) fn has_schema(&self) -> bool {
-        !self.check.selection.is_fallback()
+    /// Whole parts and usages can be removed safely without the schema, but single instances cannot.
+    pub(crate) fn may_stop_conforming(&self) -> bool {
+        self.check.selection.is_fallback() && self.check.product.is_none()
+    }
+
+    /// The features that change, with that of the kept failure first.
+    pub(crate) fn changed_features(&self) -> Vec<Feature> {
+        self.check.product.as_ref().map(ProductCheck::changed_features).unwrap_or_default()
     }
 
     /// Treats any rejection, or any crash with the same status, as the same failure.
@@ -115,12 +151,13 @@ impl<'a> FailingFile<'a> {
         let is_same = |other: &Symptom| {
             other.cause == self.symptom.cause && (self.symptom.words.is_none() || other.words == self.symptom.words)
         };
+        let shrink = if self.check.product.is_some() { shrink_product_file } else { shrink };
         let shrunk = shrink(&self.document, &self.check.selection, &mut |candidate| {
             if !should_continue(instances) {
                 return TestResult::Stop;
             }
             if self.check.claims.omitted_option_in(candidate.document, Some(&self.check.selection.schema)).is_some() {
-                return TestResult::DoesNotReproduce;
+                return TestResult::Undecided;
             }
             trials += 1;
             match self.check.symptom(candidate.text, &candidate.violates) {
@@ -128,6 +165,8 @@ impl<'a> FailingFile<'a> {
                     (instances, reason) = (candidate.instances, symptom.reason);
                     TestResult::Reproduces
                 }
+                // A candidate that fails equally, but names another instance, does not show that anything was needed.
+                Ok(Some(symptom)) if symptom.is_like(&self.symptom) => TestResult::Undecided,
                 Ok(_) => TestResult::DoesNotReproduce,
                 Err(_) => TestResult::Stop,
             }
@@ -137,6 +176,7 @@ impl<'a> FailingFile<'a> {
             bytes: self.check.encoding.apply(&shrunk.text),
             instances,
             reason,
+            tree: if self.check.product.is_some() { product::tree_of(&shrunk.text) } else { String::new() },
             needs,
             trials,
             is_minimal: shrunk.is_minimal,
@@ -144,17 +184,30 @@ impl<'a> FailingFile<'a> {
     }
 }
 
+impl Symptom {
+    /// Whether the causes begin alike, as in "the meaning changed".
+    fn is_like(&self, other: &Symptom) -> bool {
+        self.cause.split(": ").next() == other.cause.split(": ").next()
+    }
+}
+
 impl FailureCheck<'_> {
     fn symptom(&self, text: &str, violates: &[String]) -> Result<Option<Symptom>, RunError> {
         let level = self.claims.levels.last().copied().unwrap_or(Level::Mim);
         let case = Case::made_up("", level, schema_name(&self.selection), text.to_owned(), violates.to_vec());
-        let input = Input { bytes: self.encoding.apply(text), ..Input::of(&case) };
+        let referenced_files = self.product.as_ref().map(|it| it.referenced_files.clone()).unwrap_or_default();
+        let input = Input { bytes: self.encoding.apply(text), referenced_files, ..Input::of(&case) };
         let answer = ask(self.implementation, self.capability, &input);
         if interrupt::requested() {
             return Err(RunError::new("interrupted; nothing was written"));
         }
+        if answer.outcome == Outcome::CannotStart {
+            return Err(RunError::new(answer.message));
+        }
+        if let Some(product) = &self.product {
+            return product.symptom(case, &input, &answer);
+        }
         match (answer.outcome, &answer.output) {
-            (Outcome::CannotStart, _) => Err(RunError::new(answer.message)),
             (Outcome::Accepted, Some(output)) if !self.is_conforming && !output.trim_ascii().is_empty() => {
                 let difference = schemaless_comparison::difference(text.as_bytes(), output, &self.claims);
                 Ok(difference.map(|cause| Symptom { reason: cause.clone(), cause, words: None }))
@@ -165,8 +218,7 @@ impl FailureCheck<'_> {
                 if outcome == Outcome::Rejected && !self.is_conforming {
                     reason = reason.replacen("a conforming file", "the file", 1);
                 }
-                let words = matches!(outcome, Outcome::Rejected | Outcome::Crashed).then(|| last_words(&answer));
-                Ok((judgement.verdict == Verdict::Fail).then_some(Symptom { cause, reason, words }))
+                Ok((judgement.verdict == Verdict::Fail).then(|| Symptom { cause, reason, words: last_words(&answer) }))
             }
         }
     }
@@ -176,11 +228,14 @@ fn schema_name(selection: &SchemaSelection) -> &str {
     selection.name.as_deref().unwrap_or_default()
 }
 
-/// The first words of the last printed line, without the numbers, quotations and keywords that change as the file
-/// shrinks.
-fn last_words(answer: &Answer) -> Vec<String> {
+/// For a rejection or a crash, the first words of the last printed line. Numbers, quotations and keywords are left out,
+/// since they change as the file shrinks.
+fn last_words(answer: &Answer) -> Option<Vec<String>> {
+    if !matches!(answer.outcome, Outcome::Rejected | Outcome::Crashed) {
+        return None;
+    }
     let line = message_pattern(answer.log.lines().next_back().unwrap_or_default());
     let words = line.split(|it: char| !it.is_alphanumeric());
     let is_prose = |word: &&str| word.chars().all(char::is_alphabetic) && word.chars().any(char::is_lowercase);
-    words.filter(is_prose).take(COMPARED_WORDS).map(str::to_owned).collect()
+    Some(words.filter(is_prose).take(COMPARED_WORDS).map(str::to_owned).collect())
 }
