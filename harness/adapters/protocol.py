@@ -23,11 +23,13 @@ class Reply(TypedDict):
 Handler = Callable[[Request], Reply]
 
 
-def serve(handle: Handler) -> None:
-    """Answers requests until standard input ends."""
+def serve(handle: Handler, start: Callable[[], None] | None = None) -> None:
+    """Answers requests until standard input ends. `start` is for a product that prints while it starts."""
     # Whatever the library prints, even from C++, must stay out of the replies.
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    if start:
+        start()
     print(json.dumps({"protocol": 1}), file=replies, flush=True)
     for line in sys.stdin:
         request: Request = json.loads(line)

@@ -1,189 +1,124 @@
-"""Installs Open CASCADE, gmsh and steputils into .venv, and runs the suites against them and against ruststep.
+"""Installs third-party implementations, and runs the suites and a campaign against each.
 
 The exit status is 0 if every run gave verdicts, whatever those are, and every known kind of failure was confirmed.
 """
 
 import argparse
-import json
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import venv
-from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from feature_table import feature_table
-from finding import Finding
-from findings import FINDINGS
-from fuzz_findings import FUZZ_FINDINGS
-from translator_findings import TRANSLATOR_FINDINGS
-
-ADAPTERS = Path("harness/adapters")
-ENVIRONMENT = Path(".venv")
-REPORTS = Path("reports")
-TRANSLATORS = {"occt-xcaf": "Open CASCADE XCAF", "gmsh": "gmsh"}
-LIBRARIES = {"occt": "Open CASCADE file layer", "steputils": "steputils", "ruststep": "ruststep"}
-IMPLEMENTATIONS = TRANSLATORS | LIBRARIES
-KNOWN = TRANSLATOR_FINDINGS + FINDINGS
-# The reason of an inconclusive test must hold one of these.
-ERRATUM = "erratum"
-UNPAIRED_SOLIDS = "solids came or went"
-PUBLISHED_FILES = ["report.html", "summary.md", "badge.svg"]
-
-INTRODUCTION = """\
-# Reports on third-party implementations
-
-`python3 harness/adapters/third_parties.py --publish` writes this page and the reports. The claims are this project's,
-not the vendors', and these are test reports, not certificates.
-
-## CAD translators
-
-Each product imports the AP214 [product cases](../docs/reference/import-export.md) into its own model, and exports them
-again. A cell counts cases. A feature is tested only if the product's documentation offers it, so *failed* means lost or
-changed although offered, and *not offered* is no fault. A case is *unchecked* if a solid could not be traced into the
-output and `structure` is not tested. The cases are meant to be hard, so the counts do not say how often a real file is
-harmed. gmsh reads and writes STEP with the Open CASCADE kernel, and shares the faults of its reader.
-"""
-LIBRARIES_INTRODUCTION = """\
-## Libraries that read and write instances
-
-None of these products claims the five modules. The file layer of Open CASCADE loads a file and writes it back, and
-imports nothing. A cell gives the tests passed, of those that apply. Where a file's validity turns on an erratum, a
-refusal of it is inconclusive. A product that lacks an
-[option of Part 21](../docs/reference/running.md#options-of-part-21) is not tested for it: Open CASCADE omits
-conformance class 2, steputils the escapes `\\X\\` and `\\S\\`, and ruststep `\\S\\`.
-"""
-FINDINGS_INTRODUCTION = """\
-## Kinds of failure
-
-[`confirm.py`](../harness/adapters/confirm.py) confirms each kind through the product's own API, outside the harness,
-with a small file that shows it and a similar one that does not. A test is counted under the first kind that fits.
-The second table of each library has what only [campaigns](../docs/reference/fuzzing.md) found; `↵` is a line break.
-"""
-UNPROMISED_HEADING = "what happens, in an offered feature but where the documentation promises nothing"
+from driver import install
+from driver.products import ADAPTERS, PRODUCTS, REPORTS, ROOT, Product
+from driver.publish import CAMPAIGN, publish
+from driver.runs import Run, run_campaign, run_suites
+from driver.tables import feature_table, module_table
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, help="where the whole result folders go (default: target/reports)")
-    extent = parser.add_mutually_exclusive_group()
-    extent.add_argument("--translators", action="store_true", help="test only the CAD translators")
-    extent.add_argument("--publish", action="store_true", help="also refresh reports/")
-    arguments = parser.parse_args()
-    out = arguments.out.resolve() if arguments.out else Path("target/reports")
-    os.chdir(Path(__file__).resolve().parents[2])
-
-    install()
-    names = TRANSLATORS if arguments.translators else IMPLEMENTATIONS
-    for name in names:
-        run_suites(name, out / name)
-    translated = [out / name for name in TRANSLATORS]
-    run_script("check_solids.py", *translated)
-    run_script("confirm.py", *names)
-    counts = Counter(explanation for name in names for explanation in explain_failures(name, out / name))
-    features = feature_table(translated)
-    print(f"\n{features}", end="")
-    if not arguments.translators:
-        command: list[str | Path] = ["stepconform", "report", "table", *(out / name for name in LIBRARIES)]
-        modules = subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
-        print(f"\n{modules}", end="")
-    if arguments.publish:
-        if counts[None]:
-            sys.exit(f"nothing was published: confirm the {counts[None]} failures above, and add them to the findings")
-        publish(out, [INTRODUCTION, features, LIBRARIES_INTRODUCTION, modules], counts)
-        take_picture(REPORTS / "occt-xcaf/report.html", Path("docs/report.png"))
-
-
-def install() -> None:
-    """Puts the virtual environment's `python` and a fresh `stepconform` first on PATH."""
-    programs = (ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")).resolve()
-    if not programs.exists():
-        venv.create(ENVIRONMENT, with_pip=True)
-    built = Path(os.environ.get("CARGO_TARGET_DIR", "target"), "debug").resolve()
-    os.environ["PATH"] = os.pathsep.join([str(programs), str(built), os.environ["PATH"]])
-    options = ["--quiet", "--disable-pip-version-check", "--requirement", str(ADAPTERS / "requirements.txt")]
-    subprocess.run([programs / "python", "-m", "pip", "install", *options], check=True)
-    # With no requests, the adapter only shows whether gmsh finds its system libraries.
-    run_script("gmsh_adapter.py", stdout=subprocess.DEVNULL)
-    subprocess.run(["cargo", "build", "--quiet", "--bins", "--examples"], check=True)
-
-
-def run_script(script: str, *arguments: str | Path, stdout: int | None = None) -> None:
-    """Runs it in the virtual environment. If it fails, it has said why."""
-    command = ["python", ADAPTERS / script, *arguments]
-    if status := subprocess.run(command, stdin=subprocess.DEVNULL, stdout=stdout, check=False).returncode:
-        sys.exit(f"{script} ended with status {status}")
-
-
-def run_suites(name: str, folder: Path) -> None:
-    print(f"testing {IMPLEMENTATIONS[name]}", flush=True)
-    if name == "ruststep":
-        written = Path("target/reports/ruststep")
-        shutil.rmtree(written, ignore_errors=True)
-        subprocess.run(["cargo", "run", "--quiet", "--example", "ruststep"], stdout=subprocess.DEVNULL, check=False)
-        if written.resolve() != folder.resolve():
-            shutil.copytree(written, folder, dirs_exist_ok=True)
-    else:
-        command: list[str | Path] = ["stepconform", "run", "--impl", ADAPTERS / f"{name}.toml", "--out", folder]
-        if subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode not in (0, 1, 3):
-            sys.exit(f"the run of {name} gave no verdict")
-    subprocess.run(["stepconform", "report", "verify", folder], check=True, stdout=subprocess.DEVNULL)
-    results = json.loads((folder / "results.json").read_bytes())
-    doubts = [case["reason"] for case in results["cases"] if case["verdict"] == "inconclusive"]
-    if not results["summary"]["pass"] or not all(ERRATUM in reason or UNPAIRED_SOLIDS in reason for reason in doubts):
-        sys.exit(f"the adapter of {name} or the harness is at fault: {results['summary']}")
-
-
-def explain_failures(name: str, folder: Path) -> list[Finding | None]:
-    explanations: list[Finding | None] = []
-    for case in json.loads((folder / "results.json").read_bytes())["cases"]:
-        if case["verdict"] == "fail" or UNPAIRED_SOLIDS in case["reason"]:
-            text = (folder / case["input"]["path"]).read_text(encoding="utf-8").partition("FILE_DESCRIPTION")[2]
-            known = (it for it in KNOWN if it.implementation == name and it.explains(case["id"], case["reason"], text))
-            if finding := next(known, None):
-                explanations.append(finding)
-            elif case["verdict"] == "fail":
-                explanations.append(None)
-                print(f"a failure of {name} is of no confirmed kind: {case['id']}: {case['reason']!r}")
-    return explanations
-
-
-def publish(out: Path, overview: list[str], counts: Counter[Finding | None]) -> None:
-    lines = [*overview, FINDINGS_INTRODUCTION]
-    for name, title in IMPLEMENTATIONS.items():
-        (REPORTS / name).mkdir(parents=True, exist_ok=True)
-        for file in PUBLISHED_FILES:
-            shutil.copyfile(out / name / file, REPORTS / name / file)
-        lines.append(f"### {title}\n\n![tests passed]({name}/badge.svg)")
-        lines.append(f"[Report]({name}/report.html), [summary]({name}/summary.md)\n")
-        for is_promised, heading in [(True, "what happens"), (False, UNPROMISED_HEADING)]:
-            met = [it for it in KNOWN if it.implementation == name and it.is_promised == is_promised and counts[it]]
-            lines += table(f"tests | {heading}", "---: | ---", [f"{counts[it]} | {it.fault}" for it in met])
-        fuzzed = [(it.fault, it.shown_by.replace("\n", "↵")) for it in FUZZ_FINDINGS if it.implementation == name]
-        lines += table("found by fuzzing | shrunk input", "--- | ---", [f"{fault} | `{it}`" for fault, it in fuzzed])
-    if others := sorted(path.name for path in REPORTS.glob("*.md") if path.name != "README.md"):
-        lines += ["## Other reports\n", *(f"- [{other}]({other})" for other in others), ""]
-    (REPORTS / "README.md").write_text("\n".join(lines), encoding="utf-8")
-
-
-def table(heading: str, alignment: str, rows: list[str]) -> list[str]:
-    """The lines of a Markdown table, or none if it has no rows."""
-    return [*(f"| {row} |" for row in [heading, alignment, *rows]), ""] if rows else []
-
-
-def take_picture(page: Path, picture: Path) -> None:
-    if not (chromium := shutil.which("chromium")):
-        print(f"{picture} is left as it is: chromium is not installed")
+    arguments = parse_arguments()
+    out, environment = arguments.out.resolve(), arguments.environment.resolve()
+    binary = arguments.binary.resolve() if arguments.binary else None
+    os.chdir(ROOT)
+    products = chosen_products(arguments)
+    if not arguments.no_install:
+        install.install(products, environment)
+    if arguments.install:
         return
-    options = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--hide-scrollbars"]
-    options += ["--disable-component-update", "--disable-sync", "--window-size=1000,1000"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.append("--no-sandbox")
-    with tempfile.TemporaryDirectory() as profile:
-        options += [f"--user-data-dir={profile}", f"--screenshot={picture.resolve()}"]
-        subprocess.run([chromium, *options, page.resolve().as_uri()], check=True, capture_output=True)
+    built = binary.parent if binary else install.build_harness()
+    folders = [built, built / "examples", install.programs_of(environment)]
+    os.environ["PATH"] = os.pathsep.join([*map(str, folders), os.environ["PATH"]])
+    if missing := [it.name for it in products if it.source == "example" and not shutil.which(it.name)]:
+        sys.exit(f"{built / 'examples' / missing[0]} is missing: build with --examples, or use --skip {missing[0]}")
+
+    runs = [Run(product, out / product.name) for product in products]
+    # Shrinking keeps only one core busy, so two products are tested at a time.
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda run: test(run, arguments), runs))
+    translators = [run for run in runs if run.product.is_translator]
+    if placing := [run.folder for run in translators if run.product.writes_own_placements]:
+        run_module("driver.check_solids", *placing)
+    run_module("confirmations", *(product.name for product in products))
+    for run in runs:
+        print_unconfirmed(run)
+    if any(test["verdict"] == "inconclusive" for run in runs for test in run.unexplained_tests()):
+        sys.exit("a test above is inconclusive for no known reason, so an adapter or the harness is at fault")
+    if translators:
+        print(f"\n{feature_table(translators)}", end="")
+    if not arguments.translators and (libraries := [run for run in runs if run.product.is_library]):
+        print(f"\n{module_table(libraries)}", end="")
+    print(f"\nthe reports are in {os.path.relpath(out) if out.is_relative_to(ROOT) else out}")
+    if arguments.publish:
+        publish(runs, environment)
+
+
+def parse_arguments() -> argparse.Namespace:
+    names = [product.name for product in PRODUCTS]
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_argument
+    add("names", nargs="*", metavar="PRODUCT", help=f"by default all that can be installed here: {', '.join(names)}")
+    add("--translators", action="store_true", help="test only the CAD translators")
+    add("--skip", action="append", default=[], choices=names, metavar="PRODUCT", help="leave out this product")
+    add("--runs", type=int, default=200, help="the length of each campaign; 0 for none (default: 200)")
+    add("--publish", action="store_true", help="test all products, and refresh reports/ and the README's table")
+    add("--out", type=Path, default=ROOT / "target/reports", help="for the results (default: target/reports)")
+    add("--environment", type=Path, default=ROOT / ".venv", help="for the products (default: .venv)")
+    add("--binary", type=Path, help="the `stepconform` to test with (default: a fresh build)")
+    step = parser.add_mutually_exclusive_group()
+    step.add_argument("--install", action="store_true", help="only install the products")
+    step.add_argument("--no-install", action="store_true", help="take the products as they are installed")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.names if name not in names]:
+        parser.error(f"no product is named {unknown[0]}; choose from {', '.join(names)}")
+    if arguments.publish and (arguments.names or arguments.translators or arguments.skip or arguments.install):
+        parser.error("--publish tests all products")
+    if arguments.binary and not (arguments.binary.is_file() and arguments.binary.stem == "stepconform"):
+        parser.error("--binary must be a file named stepconform")
+    return arguments
+
+
+def chosen_products(arguments: argparse.Namespace) -> list[Product]:
+    chosen = []
+    for product in PRODUCTS:
+        is_named = product.name in arguments.names or not arguments.names
+        if not is_named or product.name in arguments.skip or (arguments.translators and not product.is_translator):
+            continue
+        if arguments.no_install or not (installer := install.missing_installer(product)):
+            chosen.append(product)
+        elif arguments.names or arguments.publish:
+            sys.exit(f"{product.title} is installed with {installer}, which is not on PATH")
+        else:
+            print(f"{product.title} is left out: it is installed with {installer}, which is not on PATH")
+    return chosen or sys.exit("no product is left to test")
+
+
+def test(run: Run, arguments: argparse.Namespace) -> None:
+    print(f"testing {run.product.title}\n", end="", flush=True)
+    if arguments.publish:
+        # The commands in the results must work from the published folder, so they are run in one beside it.
+        with tempfile.TemporaryDirectory(dir=REPORTS, prefix=".") as start:
+            run_suites(run, Path(start))
+            run_campaign(run, Path(start), arguments.runs, CAMPAIGN)
+    else:
+        run_suites(run, ROOT)
+        run_campaign(run, ROOT, arguments.runs, run.campaign_folder)
+
+
+def run_module(module: str, *arguments: str | Path) -> None:
+    """Runs it in the virtual environment. If it fails, it has said why."""
+    if status := subprocess.run(["python", "-m", module, *arguments], cwd=ADAPTERS, check=False).returncode:
+        sys.exit(f"{module} ended with status {status}")
+
+
+def print_unconfirmed(run: Run) -> None:
+    failures = [(test["id"], test["reason"]) for test in run.unexplained_tests()]
+    failures += [(f"campaign, {it['name']}", it["reason"]) for it, kind in run.campaign_failures if not kind]
+    for place, reason in failures:
+        print(f"a failure of {run.product.name} is of no confirmed kind: {place}: {reason!r}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 //! ruststep alone, with nothing of the harness: it reads standard input, and exits with 1 if it refuses the file.
 //!
-//! `harness/adapters/findings.py` confirms its failures with this, and `stepconform fuzz --exec` starts it.
+//! `harness/adapters/confirmations` confirms its failures with this, and `stepconform fuzz --exec` starts it.
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let text = std::io::read_to_string(std::io::stdin())?;

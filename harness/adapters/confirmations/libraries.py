@@ -1,7 +1,8 @@
-"""Each kind of failure that the suites find in a third party."""
+"""Each kind of failure that the suites find in a library that reads and writes instances."""
 
-from finding import Finding, text
-from symptoms import OCCT_CHECK, OCCT_WRITE, STEPUTILS_WRITE, crashes, refuses, ruststep_refuses, writes
+from .finding import Finding, text
+from .scripts import OCCT_CHECK, OCCT_WRITE, STEP_IO_WRITE, STEPUTILS_WRITE
+from .symptoms import RUSTSTEP_REFUSES, crashes, refuses, writes, writes_pattern
 
 SOURCE = "#1=EXTERNAL_SOURCE(IDENTIFIER('a'));"
 DATE = "#2=CALENDAR_DATE(2000,1,1);#3=DATE_ROLE('');#4=APPLIED_DATE_ASSIGNMENT(#2,#3,(#1));"
@@ -130,10 +131,19 @@ FINDINGS = [
         text("a"),
     ),
     Finding(
+        "step-io",
+        "An instance in the external mapping of conformance class 2 is written so too, in a file that declares class 1.",
+        "external mapping",
+        writes_pattern(STEP_IO_WRITE, r"'2;1'.*APPLICATION_CONTEXT_ELEMENT", "class 1 has the external mapping"),
+        text("a") + "#2=(APPLICATION_CONTEXT_ELEMENT('',#1)PRODUCT_CONTEXT('b'));",
+        text("a") + "#2=PRODUCT_CONTEXT('',#1,'b');",
+        level="2;2",
+    ),
+    Finding(
         "ruststep",
         "An empty list is refused.",
         "Error while tokenizing",
-        ruststep_refuses,
+        RUSTSTEP_REFUSES,
         "#1=A(());",
         "#1=A((1));",
         trigger=r"[(,]\(\)",
@@ -142,7 +152,7 @@ FINDINGS = [
         "ruststep",
         "A string with a doubled apostrophe is refused.",
         "Error while tokenizing",
-        ruststep_refuses,
+        RUSTSTEP_REFUSES,
         text("it''s"),
         text("its"),
         trigger=r"[^(,]''|''[^,)]",

@@ -1,7 +1,8 @@
-"""The further kinds of failure that campaigns have found, each with its shrunk input."""
+"""The further kinds of failure that campaigns have found in those libraries, each with its shrunk input."""
 
-from finding import Finding, text
-from symptoms import OCCT_CHECK, OCCT_WRITE, STEPUTILS_WRITE, Symptom, loses, refuses, ruststep_refuses, writes
+from .finding import Finding, text
+from .scripts import OCCT_CHECK, OCCT_WRITE, STEPUTILS_WRITE
+from .symptoms import RUSTSTEP_REFUSES, Symptom, loses, refuses, writes
 
 
 def found(implementation: str, fault: str, symptom: Symptom, shown_by: str, change: tuple[str, str]) -> Finding:
@@ -126,7 +127,7 @@ FUZZ_FINDINGS = [
     ),
     *(
         found(implementation, f"{what} is refused.", symptom, shown_by, (sign, ""))
-        for implementation, symptom in (("steputils", refuses(STEPUTILS_WRITE)), ("ruststep", ruststep_refuses))
+        for implementation, symptom in (("steputils", refuses(STEPUTILS_WRITE)), ("ruststep", RUSTSTEP_REFUSES))
         for what, shown_by, sign in (
             ("A line break in a keyword", "DA\nTA;#1=A(1);", "\n"),
             ("A print directive between tokens", r"#1=A(1,\N\2);", "\\N\\"),

@@ -10,7 +10,7 @@ Vector = tuple[float, ...]
 Corners = list[Vector]
 Table = dict[str, Any]
 
-SUITES = Path(__file__).resolve().parents[2] / "abstract-tests"
+SUITES = Path(__file__).resolve().parents[3] / "abstract-tests"
 # The base of the cases' block, as shares of its width and depth, and how much height its top loses along each.
 BASE = [(0.0, 0.0), (1.0, 0.0), (0.8, 1.0), (0.1, 0.6)]
 SLOPE = (0.3, 0.15)

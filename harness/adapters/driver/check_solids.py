@@ -21,9 +21,10 @@ from OCP.TopAbs import TopAbs_SOLID, TopAbs_VERTEX
 from OCP.TopExp import TopExp_Explorer
 from OCP.TopoDS import TopoDS
 
-from case_arithmetic import Corners, Table, expected_solids
+from .case_arithmetic import Corners, Table, expected_solids
 
 TOLERANCE = 0.001
+CRASHES_THE_KERNEL = b"EXTERNALLY_DEFINED_GENERAL_PROPERTY"
 FEATURES_OF_SOLIDS = ("structure", "placement", "shape")
 
 
@@ -35,8 +36,11 @@ def main(folders: list[Path]) -> None:
     mistakes = []
     for folder in folders:
         for case, tests in tests_with_output(folder).items():
+            source = folder / tests[0]["input"]["path"]
+            if CRASHES_THE_KERNEL in source.read_bytes():
+                continue
             if case not in inputs:
-                solids = read_solids(folder / tests[0]["input"]["path"])
+                solids = read_solids(source)
                 inputs.add(case)
                 if not solids or not all(map(is_valid, solids)):
                     mistakes.append(f"{case}: the input has no solid, or an invalid one")

@@ -1,10 +1,13 @@
 """The records of the smallest products that show a translator's faults. They share no code with the harness.
 
-The one solid is a tetrahedron whose centroid is (1, 2, 3). A part or usage takes the hundred numbers from its own.
+Each solid is a tetrahedron whose centroid is (1, 2, 3). A part or usage takes the hundred numbers from its own.
 """
 
+from itertools import combinations, pairwise
+
 ORIGIN = 10
-SOLID = 20
+SOLID, SECOND_SOLID = 2000, 2100
+FIRST_FACE = SOLID + 50
 CONTEXTS = (
     "#1=APPLICATION_CONTEXT('core data for automotive mechanical design processes');"
     "#2=APPLICATION_PROTOCOL_DEFINITION('international standard','automotive_design',2010,#1);"
@@ -12,29 +15,41 @@ CONTEXTS = (
     "#5=(LENGTH_UNIT()NAMED_UNIT(*)SI_UNIT(.MILLI.,.METRE.));#6=(NAMED_UNIT(*)PLANE_ANGLE_UNIT()SI_UNIT($,.RADIAN.));"
     "#7=(NAMED_UNIT(*)SI_UNIT($,.STERADIAN.)SOLID_ANGLE_UNIT());"
 )
-CORNERS = {22: "0.,0.,0.", 23: "4.,0.,0.", 24: "0.,8.,0.", 25: "0.,0.,12."}
+CORNERS = [(0.0, 0.0, 0.0), (4.0, 0.0, 0.0), (0.0, 8.0, 0.0), (0.0, 0.0, 12.0)]
+EDGES = list(combinations(range(4), 2))
 # Each face's corners, anticlockwise from outside, and its normal.
-FACES = {
-    30: ((22, 24, 23), "0.,0.,-1."),
-    40: ((22, 23, 25), "0.,-1.,0."),
-    50: ((22, 25, 24), "-1.,0.,0."),
-    60: ((23, 24, 25), "6.,3.,2."),
-}
+FACES = {(0, 2, 1): "0.,0.,-1.", (0, 1, 3): "0.,-1.,0.", (0, 3, 2): "-1.,0.,0.", (1, 2, 3): "6.,3.,2."}
 
 
 def product(*records: str) -> str:
-    return CONTEXTS + frame(ORIGIN) + tetrahedron() + "".join(records)
+    """It gets the first solid if the records refer to that."""
+    text = "".join(records)
+    return CONTEXTS + frame(ORIGIN) + text + (tetrahedron(SOLID) if f"#{SOLID}" in text else "")
 
 
-def tetrahedron() -> str:
-    records = [f"#{SOLID}=FACETED_BREP('',#21);#21=CLOSED_SHELL('',({references(*FACES)}));"]
-    records += [f"#{n}=CARTESIAN_POINT('',({point}));" for n, point in CORNERS.items()]
-    for n, (corners, normal) in FACES.items():
+def tetrahedron(n: int) -> str:
+    """Its points start at #n+2, its vertices at #n+6, its edges at #n+10 and its faces at #n+50."""
+    faces = range(n + 50, n + 90, 10)
+    records = [f"#{n}=MANIFOLD_SOLID_BREP('',#{n + 1});#{n + 1}=CLOSED_SHELL('',({references(*faces)}));"]
+    for at, corner in enumerate(CORNERS):
+        records.append(f"#{n + 2 + at}=CARTESIAN_POINT('',({','.join(map(str, corner))}));")
+        records.append(f"#{n + 6 + at}=VERTEX_POINT('',#{n + 2 + at});")
+    edges = dict(zip(EDGES, range(n + 10, n + 34, 4), strict=True))
+    for (start, end), m in edges.items():
+        along = ",".join(str(b - a) for a, b in zip(CORNERS[start], CORNERS[end], strict=True))
         records.append(
-            f"#{n}=FACE_SURFACE('',(#{n + 1}),#{n + 3},.T.);#{n + 1}=FACE_OUTER_BOUND('',#{n + 2},.T.);"
-            f"#{n + 2}=POLY_LOOP('',({references(*corners)}));#{n + 3}=PLANE('',#{n + 4});"
-            f"#{n + 4}=AXIS2_PLACEMENT_3D('',#{corners[0]},#{n + 5},$);#{n + 5}=DIRECTION('',({normal}));"
+            f"#{m}=EDGE_CURVE('',#{n + 6 + start},#{n + 6 + end},#{m + 1},.T.);"
+            f"#{m + 1}=LINE('',#{n + 2 + start},#{m + 2});#{m + 2}=VECTOR('',#{m + 3},1.);#{m + 3}=DIRECTION('',({along}));"
         )
+    for m, (corners, normal) in zip(faces, FACES.items(), strict=True):
+        records.append(
+            f"#{m}=ADVANCED_FACE('',(#{m + 1}),#{m + 3},.T.);#{m + 1}=FACE_OUTER_BOUND('',#{m + 2},.T.);"
+            f"#{m + 2}=EDGE_LOOP('',({references(m + 6, m + 7, m + 8)}));#{m + 3}=PLANE('',#{m + 4});"
+            f"#{m + 4}=AXIS2_PLACEMENT_3D('',#{n + 2 + corners[0]},#{m + 5},$);#{m + 5}=DIRECTION('',({normal}));"
+        )
+        for at, (start, end) in enumerate(pairwise([*corners, corners[0]])):
+            edge, sense = (edges[start, end], "T") if start < end else (edges[end, start], "F")
+            records.append(f"#{m + 6 + at}=ORIENTED_EDGE('',*,*,#{edge},.{sense}.);")
     return "".join(records)
 
 
@@ -56,7 +71,7 @@ def operator(n: int, at: str = "0.,0.,0.", y: str = "0.,1.,0.") -> str:
 
 def part(n: int, name: str, *items: int, description: str = "") -> str:
     """#n is its definition, #n+1 its representation and #n+2 that one's context."""
-    kind = "FACETED_BREP_SHAPE_REPRESENTATION" if SOLID in items else "SHAPE_REPRESENTATION"
+    kind = "ADVANCED_BREP_SHAPE_REPRESENTATION" if {SOLID, SECOND_SOLID} & set(items) else "SHAPE_REPRESENTATION"
     return (
         f"#{n}=PRODUCT_DEFINITION('design','',#{n + 3},#4);#{n + 1}={kind}('',({references(*items)}),#{n + 2});"
         f"#{n + 2}=(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNIT_ASSIGNED_CONTEXT((#5,#6,#7))"
@@ -109,6 +124,25 @@ def attribute(n: int, owner: int, context: int, item: str) -> str:
         f"#{n + 2}=GENERAL_PROPERTY_ASSOCIATION('',$,#{n + 1},#{n});#{n + 3}={item};"
         f"#{n + 4}=REPRESENTATION('',(#{n + 3}),#{context});#{n + 5}=PROPERTY_DEFINITION_REPRESENTATION(#{n},#{n + 4});"
     )
+
+
+def colour(n: int, item: int, rgb: str, overridden: int | None = None, context: int | None = None) -> str:
+    """#n is the styled item. With `context`, it holds only in that representation."""
+    styled, assignment = f"STYLED_ITEM('',(#{n + 1}),#{item})", f"PRESENTATION_STYLE_ASSIGNMENT((#{n + 2}))"
+    if overridden:
+        styled = f"OVER_RIDING_STYLED_ITEM('',(#{n + 1}),#{item},#{overridden})"
+    if context:
+        assignment = f"PRESENTATION_STYLE_BY_CONTEXT((#{n + 2}),#{context})"
+    return (
+        f"#{n}={styled};#{n + 1}={assignment};"
+        f"#{n + 2}=SURFACE_STYLE_USAGE(.BOTH.,#{n + 3});#{n + 3}=SURFACE_SIDE_STYLE('',(#{n + 4}));"
+        f"#{n + 4}=SURFACE_STYLE_FILL_AREA(#{n + 5});#{n + 5}=FILL_AREA_STYLE('',(#{n + 6}));"
+        f"#{n + 6}=FILL_AREA_STYLE_COLOUR('',#{n + 7});#{n + 7}=COLOUR_RGB('',{rgb});"
+    )
+
+
+def presentation(n: int, context: int, *styled_items: int) -> str:
+    return f"#{n}=MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',({references(*styled_items)}),#{context});"
 
 
 def references(*numbers: int) -> str:
