@@ -38,6 +38,15 @@ fn each_form_of_rule_becomes_a_demand_on_the_file() {
             "SIZEOF(['S.ROUND', 'S.SQUARE'] * TYPEOF(first)) = 1",
             "the first of this board must be a round or a square, but is #1 (peg)",
         ),
+        (
+            "SIZEOF(['S.PEG', 'S.ROUND', 'S.SQUARE'] * TYPEOF(first)) = 2",
+            "the first of this board must be exactly 2 of a peg, a round and a square, but is a peg",
+        ),
+        (
+            "SIZEOF(QUERY(p <* pegs | (p.width > 7) AND (SIZEOF(ROLESOF(p || p)) > 0))) > 0",
+            "there must be at least 1 member of the pegs of this board whose width is greater than 7 \
+             and for which the rule's other conditions hold, but there is none",
+        ),
         ("SIZEOF(pegs) > 2", "there must be more than 2 members of the pegs of this board, but there are 2"),
         ("SIZEOF(QUERY(s <* sizes | s < 0)) = 0", "the value -8 in the sizes of this board must be at least 0"),
         (

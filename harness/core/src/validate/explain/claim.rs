@@ -78,6 +78,7 @@ pub(super) fn listed(items: &[String], conjunction: &str) -> String {
 }
 
 pub(super) fn with_article(noun: &str) -> String {
-    let starts_with_vowel = noun.starts_with(['a', 'e', 'i', 'o']) || noun.starts_with("unc");
+    let starts_with_vowel =
+        noun.starts_with(['a', 'e', 'i', 'o', 'u']) && !noun.starts_with("uni") && !noun.starts_with("us");
     format!("{} {noun}", if starts_with_vowel { "an" } else { "a" })
 }

@@ -19,8 +19,21 @@ struct SizeTest<'x> {
 impl SentenceWriter<'_, '_> {
     /// Says that the expression has this value, if a reader could follow that.
     pub(super) fn unless_obscure(&mut self, expression: &Expression, value: bool) -> Option<String> {
+        self.plain_statement(expression, value, false)
+    }
+
+    /// The condition of a query or, if that is too much, its start, which usually says what the query looks for.
+    pub(super) fn query_condition(&mut self, condition: &Expression) -> Option<String> {
+        if let Some(whole) = self.unless_obscure(condition, true) {
+            return Some(whole);
+        }
+        let [first, _, ..] = condition.chain(BinaryOperator::And)[..] else { return None };
+        Some(format!("{} and for which the rule's other conditions hold", self.plain_statement(first, true, true)?))
+    }
+
+    fn plain_statement(&mut self, expression: &Expression, value: bool, is_nested: bool) -> Option<String> {
         let was_obscure = std::mem::take(&mut self.is_obscure);
-        let text = self.statement(expression, value, false);
+        let text = self.statement(expression, value, is_nested);
         let is_obscure = std::mem::replace(&mut self.is_obscure, was_obscure);
         if is_obscure || text.len() > CONDITION_LIMIT { None } else { Some(text) }
     }
@@ -166,10 +179,7 @@ impl SentenceWriter<'_, '_> {
         let ExpressionKind::Binary(BinaryOperator::Multiply, left, right) = &both.kind else { return None };
         let mut sides = [(left, right), (right, left)].into_iter();
         let (typed, names) = sides.find_map(|(one, other)| Some((one.as_builtin(Builtin::TypeOf)?.first()?, other)))?;
-        let names = self.known(names)?;
-        let names =
-            names.as_aggregate()?.items().iter().map(|name| Some(with_article(&self.type_name(name.as_str()?))));
-        let names: Vec<_> = names.collect::<Option<_>>()?;
+        let names = self.type_names(names)?;
         // While the value has at most one of the types, "exactly one of them" means "any of them".
         let is_about_one = test.bound == 1 && self.size(both).is_some_and(|size| size <= 1);
         let has_none = test.means_none() || is_about_one && test.operator == BinaryOperator::NotEqual;
@@ -177,8 +187,16 @@ impl SentenceWriter<'_, '_> {
         Some(if has_none || has_any {
             self.is(typed, has_any, listed(&names, "or"))
         } else {
-            self.is(typed, true, format!("{} of {}", test.amount(), listed(&names, "and")))
+            let actual = self.type_names(both).filter(|held| !held.is_empty()).map(|held| listed(&held, "and"));
+            let predicate = format!("{} of {}", test.amount(), listed(&names, "and"));
+            Claim::Is { subject: self.noun(typed), is_negated: false, predicate, actual }
         })
+    }
+
+    /// Each type in a set of names, with its article.
+    fn type_names(&mut self, names: &Expression) -> Option<Vec<String>> {
+        let names = self.known(names)?;
+        names.as_aggregate()?.items().iter().map(|name| Some(with_article(&self.type_name(name.as_str()?)))).collect()
     }
 
     fn count(&mut self, test: &SizeTest<'_>) -> Claim {

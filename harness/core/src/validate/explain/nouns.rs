@@ -79,7 +79,7 @@ impl<'a> SentenceWriter<'_, 'a> {
             ExpressionKind::Query { variable, source, condition } => {
                 let members = self.describe_members(source, number);
                 self.unbound.push((*variable, members.noun.clone()));
-                let condition = self.unless_obscure(condition, true);
+                let condition = self.query_condition(condition);
                 self.unbound.pop();
                 return members.restricted(condition, number);
             }
