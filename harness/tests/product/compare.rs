@@ -128,7 +128,8 @@ fn two_folders_are_compared_file_by_file() {
     }
     let run = folder.run(&["compare", "a", "b", "--format", "json"]).expect_status(1);
     let lines = run.stdout.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
-    let seen: Vec<_> = lines.map(|line| json!([line["before"], line["differences"][0]["message"]])).collect();
+    let before = |line: &Value| line["before"].as_str().unwrap().replace(std::path::MAIN_SEPARATOR, "/");
+    let seen: Vec<_> = lines.map(|line| json!([before(&line), line["differences"][0]["message"]])).collect();
     let expected = [
         json!(["a/deep/moved.stp", "moved 1 mm"]),
         json!(["a/lost.stp", "the second folder has no such file"]),

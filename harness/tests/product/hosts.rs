@@ -2,7 +2,9 @@
 
 use serde_json::Value;
 
-use crate::support::{Folder, SMALL_SUITE, failures};
+#[cfg(unix)]
+use crate::support::failures;
+use crate::support::{Folder, SMALL_SUITE};
 
 const PEG: &str = "ENTITY peg; name : STRING; width : REAL; WHERE wr1 : width > 0; END_ENTITY;";
 
@@ -36,6 +38,7 @@ fn host_of(results: &Value) -> Option<&str> {
     results["suite"]["modules"][0]["hosts"]["mim"].as_str()
 }
 
+#[cfg(unix)]
 fn write_claims(folder: &Folder, schema: &str) {
     let start = "[start]\ncommand = 'cp {input} {output}'";
     let claims = format!("format = 1\nproduct = 'p'\ncapabilities = ['round-trip']\nschema = {schema}\n{start}");

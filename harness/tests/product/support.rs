@@ -20,6 +20,7 @@ pub const SMALL_SUITE: &str = "small";
 pub const HOME: &str = ".home";
 
 /// The failed cases of a `results.json`.
+#[cfg_attr(windows, allow(dead_code, reason = "the tests that use it need a Unix shell"))]
 pub fn failures(results: &Value) -> Vec<&Value> {
     results["cases"].as_array().unwrap().iter().filter(|case| case["verdict"] == "fail").collect()
 }
@@ -88,6 +89,9 @@ impl Folder {
     /// Runs a line that `stepconform` has printed in the shell of this platform, as its user would.
     pub fn run_in_shell(&self, line: &str) -> Finished {
         let mut shell = self.confine(Command::new(if cfg!(windows) { "cmd" } else { "sh" }));
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        let folders = Path::new(BINARY).parent().map(Path::to_owned).into_iter().chain(std::env::split_paths(&path));
+        shell.env("PATH", std::env::join_paths(folders).unwrap());
         #[cfg(windows)]
         std::os::windows::process::CommandExt::raw_arg(&mut shell, format!("/d /s /c \"{line}\""));
         #[cfg(not(windows))]

@@ -58,7 +58,7 @@ fn of_several_files_the_gravest_status_wins() {
     assert!(finished.stderr.contains("missing.stp") && finished.json()["file"] == "bad.stp");
     let files: Vec<Value> =
         run(&["."]).stdout.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()["file"].take()).collect();
-    assert_eq!(files, ["./bad.stp", "./good.stp", "./unknown.stp"]);
+    assert_eq!(files, ["bad", "good", "unknown"].map(|name| format!(".{}{name}.stp", std::path::MAIN_SEPARATOR)));
     assert!(run(&["schemas"]).expect_status(2).stderr.contains("no exchange file"));
 }
 
