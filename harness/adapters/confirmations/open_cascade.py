@@ -21,6 +21,7 @@ from .small_assemblies import (
     PLAIN_USE,
     SECOND,
     SECOND_USE,
+    SECOND_USE_OF_PIECE,
     TEXT,
     TOP,
     USE,
@@ -32,6 +33,7 @@ from .small_assemblies import (
     placed_by_operator,
     single,
     with_attribute,
+    with_coloured_use,
 )
 from .small_products import (
     FIRST_FACE,
@@ -47,7 +49,7 @@ from .small_products import (
     quantified_usage,
     usage,
 )
-from .symptoms import Point, Symptom, crashes, loses, misplaces, writes, writes_pattern
+from .symptoms import Point, Symptom, crashes, loses, misplaces, raises, writes, writes_pattern
 
 XCAF, FREECAD, GMSH, JS = "occt-xcaf", "freecad", "gmsh", "occt-import-js"
 CENTROIDS = {XCAF: XCAF_CENTROIDS, FREECAD: FREECAD_CENTROIDS, GMSH: GMSH_CENTROIDS, JS: JS_CENTROIDS}
@@ -192,6 +194,16 @@ KINDS = [
         same_cause_as="listed-target",
     ),
     ProductFinding(
+        "coloured-mapped-use",
+        "If a usage that a mapped item places has a colour, the import ends with the exception "
+        "`A null Label has no attribute`.",
+        {name: raises(script) for name, script in CENTROIDS.items()},
+        mapped(MOVED, SECOND) + coloured(colour(1100, SOLID, "0.75,0.75,0.75", overridden=1000, context=USE + 4)),
+        mapped(MOVED, SECOND) + coloured(),
+        features="",
+        needs="mapped item.*colour of one occurrence",
+    ),
+    ProductFinding(
         "quantified-usage",
         "A next assembly usage that also has a quantity is not recognised. "
         "Its component leaves the assembly, and lies at the origin.",
@@ -222,6 +234,15 @@ KINDS = [
         f"{NAMES} structure",
         cases="operator",
         needs="placement by operator",
+    ),
+    ProductFinding(
+        "colour-under-operator",
+        "If an operator is the second item of a transformation, the occurrence's colour replaces that of the part.",
+        lost("0.25", XCAF),
+        with_coloured_use("0.75,0.75,0.75", SECOND_USE_OF_PIECE, second=operator(SECOND, at="10.,0.,0.")),
+        with_coloured_use("0.75,0.75,0.75", SECOND_USE_OF_PIECE),
+        "colour",
+        needs="placement by operator.*colour of one occurrence",
     ),
     ProductFinding(
         "apostrophe-before-bracket",

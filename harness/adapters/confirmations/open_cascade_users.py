@@ -4,12 +4,10 @@ from .finding import ProductFinding
 from .open_cascade import COLOURED_FACE, FREECAD, JS, lost
 from .scripts import FREECAD_WRITE, FREECAD_WRITE_COLOURS
 from .small_assemblies import (
-    FIRST,
     MOVED,
     PIECE,
     SECOND,
-    SECOND_USE,
-    TOP,
+    SECOND_USE_OF_PIECE,
     coloured,
     mapped,
     placed,
@@ -17,23 +15,10 @@ from .small_assemblies import (
     with_coloured_use,
     with_second_part,
 )
-from .small_products import (
-    ORIGIN,
-    SECOND_SOLID,
-    SOLID,
-    by_transformation,
-    colour,
-    frame,
-    part,
-    presentation,
-    product,
-    tetrahedron,
-    usage,
-)
+from .small_products import ORIGIN, SECOND_SOLID, SOLID, colour, frame, part, presentation, product, tetrahedron
 from .symptoms import writes, writes_nothing, writes_pattern
 
 TWO_SOLIDS = tetrahedron(SECOND_SOLID) + colour(1000, SOLID, "0.75,0.75,0.75") + presentation(1200, PIECE + 2, 1000)
-SECOND_USE_OF_PIECE = usage(SECOND_USE, TOP, PIECE) + by_transformation(SECOND_USE, TOP, PIECE, FIRST, ORIGIN)
 # The result has linear colours, and this is 0.75 in sRGB.
 LINEAR_GREY = "0.5225"
 

@@ -25,6 +25,7 @@ MAPPED = USE + 1
 IDENTITY = frame(FIRST)
 MOVED = frame(SECOND, at="10.,0.,0.")
 PLAIN_USE = usage(USE, TOP, PIECE)
+SECOND_USE_OF_PIECE = usage(SECOND_USE, TOP, PIECE) + by_transformation(SECOND_USE, TOP, PIECE, FIRST, ORIGIN)
 TEXT = "DESCRIPTIVE_REPRESENTATION_ITEM('note','probe')"
 
 
@@ -95,9 +96,9 @@ def coloured(override: str = "") -> str:
     return colour(1000, SOLID, "0.25,0.25,0.25") + override + presentation(1200, PIECE + 2, *styled_items)
 
 
-def with_coloured_use(rgb: str, *records: str) -> str:
+def with_coloured_use(rgb: str, *records: str, second: str = MOVED) -> str:
     shape = f"#1300=SHAPE_REPRESENTATION('',(#{SECOND}),#{TOP + 2});#1301=SHAPE_DEFINITION_REPRESENTATION(#{USE + 1},#1300);"
-    return placed(MOVED, shape, coloured(colour(1100, SOLID, rgb, overridden=1000, context=1300)), *records)
+    return placed(second, shape, coloured(colour(1100, SOLID, rgb, overridden=1000, context=1300)), *records)
 
 
 def mapped_twice(

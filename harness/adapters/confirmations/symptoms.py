@@ -22,6 +22,10 @@ def crashes(script: Script) -> Symptom:
     return Symptom("a signal ends the process", lambda text: run(script, text)[0] < 0)
 
 
+def raises(script: Script) -> Symptom:
+    return Symptom("an exception ends the script", lambda text: run(script, text)[0] == 1)
+
+
 def refuses(script: Script, status: int = 3) -> Symptom:
     return Symptom("the file is refused", lambda text: run(script, text)[0] == status)
 
