@@ -12,6 +12,7 @@ from .small_assemblies import (
     mapped,
     placed,
     single,
+    with_coloured_inner_use,
     with_coloured_use,
     with_second_part,
 )
@@ -94,6 +95,15 @@ OF_ITS_USERS = [
         "colour",
         needs="several solids",
         same_cause_as="js-colour-of-a-placed-face",
+    ),
+    ProductFinding(
+        "js-colour-of-an-inner-use",
+        "The colour of an occurrence is lost if that lies in a subassembly.",
+        lost(LINEAR_GREY, JS),
+        with_coloured_inner_use("0.75,0.75,0.75"),
+        with_coloured_use("0.75,0.75,0.75"),
+        "colour",
+        needs="a subassembly.*colour of one occurrence",
     ),
     ProductFinding(
         "js-place-of-an-empty-part",

@@ -101,6 +101,15 @@ def with_coloured_use(rgb: str, *records: str, second: str = MOVED) -> str:
     return placed(second, shape, coloured(colour(1100, SOLID, rgb, overridden=1000, context=1300)), *records)
 
 
+def with_coloured_inner_use(rgb: str) -> str:
+    """The subassembly's use of the piece has the colour."""
+    shape = (
+        f"#1300=SHAPE_REPRESENTATION('',(#{EXTRA}),#{MIDDLE + 2});"
+        f"#1301=SHAPE_DEFINITION_REPRESENTATION(#{SECOND_USE + 1},#1300);"
+    )
+    return with_subassembly(uses=1) + shape + coloured(colour(1100, SOLID, rgb, overridden=1000, context=1300))
+
+
 def mapped_twice(
     *records: str, items: tuple[int, ...] = (SOLID,), is_mapped: bool = True, lists_targets: bool = False
 ) -> str:
