@@ -13,6 +13,8 @@ mod targets;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use crate::bundled::Schemas;
@@ -35,7 +37,7 @@ fn lint_target(target: &LintTarget, targets: &LintTargets) -> LintReport {
     let schemas = if target.is_bundled { &bundled } else { &targets.schemas };
     let written = &target.written;
     let mut diagnostics: Vec<_> = written.syntax_errors().cloned().collect();
-    if let Some(schema) = schemas.resolve_written(written) {
+    if let Some(schema) = schemas.resolve_written(written).map(Arc::new) {
         diagnostics.extend(compiler::diagnostics(&schema, written, targets));
         diagnostics.extend(analyse(&schema, targets).into_iter().map(|finding| with_declaration(finding, written)));
     }
@@ -50,7 +52,7 @@ fn lint_target(target: &LintTarget, targets: &LintTargets) -> LintReport {
     LintReport::new(written, findings)
 }
 
-fn analyse(schema: &Schema, targets: &LintTargets) -> Vec<Diagnostic> {
+fn analyse(schema: &Arc<Schema>, targets: &LintTargets) -> Vec<Diagnostic> {
     let context = LintContext::new(schema, targets);
     let mut unmatchable_strings = UnmatchableStrings::default();
     // These checks reason from what the schema lacks. If an error has cost it a declaration, they would repeat that.
@@ -60,6 +62,10 @@ fn analyse(schema: &Schema, targets: &LintTargets) -> Vec<Diagnostic> {
         checks::unknown_attribute::check(&context);
         checks::declarations::check(&context);
         checks::instantiation::check(&context);
+    }
+    // Only a schema without errors can be evaluated.
+    if schema.errors().next().is_none() && !schema.has_losses {
+        checks::excluded_subtypes::check(&context, schema);
     }
     checks::missing_return::check(&context);
     checks::constant_results::check(&context, &unmatchable_strings);

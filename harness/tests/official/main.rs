@@ -12,6 +12,7 @@ mod lint;
 mod long_forms;
 mod mapping;
 mod module_set;
+mod practice;
 mod products;
 #[path = "../product/server.rs"]
 mod server;
@@ -36,6 +37,7 @@ const TOPICS: &[(&str, &[Test])] = &[
     ("lint", lint::TESTS),
     ("long_forms", long_forms::TESTS),
     ("mapping", mapping::TESTS),
+    ("practice", practice::TESTS),
     ("products", products::TESTS),
     ("module_set", module_set::TESTS),
     ("declarations", declarations::TESTS),

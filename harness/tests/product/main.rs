@@ -28,6 +28,7 @@ mod lint;
 mod map;
 mod omissions;
 mod platforms;
+mod practice;
 mod processes;
 mod regressions;
 mod reports;

@@ -1,9 +1,11 @@
 //! References that a faulty file may hold, but that are missing from the index of uses.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 
-use super::{InstanceId, Population};
-use crate::express::{EntityId, LayoutId};
+use super::{Instance, InstanceId, Population, Value};
+use crate::express::{EntityId, LayoutId, Schema};
 
 #[derive(Debug, Default)]
 pub(super) struct MissingReferences {
@@ -31,6 +33,14 @@ impl MissingReferences {
 }
 
 impl Population {
+    /// One instance of the entity in a file of which nothing else is known: not its values, nor what refers to it.
+    pub(crate) fn of_unknown_instance(schema: Arc<Schema>, entity: EntityId) -> Self {
+        let layout = schema.layout(&[entity]);
+        let mut instance = Instance::new(1, layout, vec![Value::Indeterminate; schema[layout].slots.len()]);
+        instance.unreadable_slots = u32::MAX;
+        Self { missing_references: MissingReferences::new(Vec::new(), true), ..Self::new(schema, vec![instance]) }
+    }
+
     /// Whether the file ends early. Any instance may then be missing, and may have referred to any other.
     pub(crate) fn is_truncated(&self) -> bool {
         self.missing_references.is_truncated

@@ -14,6 +14,7 @@ mod owners;
 mod read;
 mod records;
 mod solid;
+mod survey;
 mod tree;
 mod vocabulary;
 mod write;
@@ -32,7 +33,12 @@ pub(crate) use model::{
     Colour, OccurrenceColour, PartDefinition, PartId, PartLabels, Placement, SolidId, Usage, UsageId, UsageKind,
 };
 pub(crate) use owners::name_parts;
+pub(crate) use read::find_external_file;
 pub use read::{ProductSource, read};
 pub(crate) use solid::{Face, Solid, SolidForm, Surface, VertexKind};
+pub(crate) use survey::{
+    DeclaredValue, ExternalFile, MalformedValue, NumberedPart, ProductSurvey, ReversedPlacement, ShapeOutline,
+    ValidationProperty,
+};
 pub use tree::{draw_tree, subject_line, subject_names, tree_rows};
 pub use write::write;

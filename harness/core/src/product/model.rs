@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use super::{Description, Feature, ProductStatement, Solid, Transform};
+use super::{Description, Feature, ProductStatement, Solid, Transform, ValidationProperty};
 
 /// An index into [`ProductModel::parts`].
 pub(crate) type PartId = usize;
@@ -23,6 +23,7 @@ pub struct ProductModel {
     /// A statement that is about another comes after it.
     pub(crate) statements: Vec<ProductStatement>,
     pub(crate) occurrence_colours: Vec<OccurrenceColour>,
+    pub(crate) validation_properties: Vec<ValidationProperty>,
     /// The parts that no assembly uses.
     pub roots: Vec<PartId>,
     /// Every part, each after all that it uses.
@@ -175,6 +176,18 @@ impl PartDefinition {
 
     pub fn is_empty(&self) -> bool {
         self.usages.is_empty() && self.solids.is_empty()
+    }
+}
+
+impl Usage {
+    /// How many of the part it stands for, unless its quantity is no count.
+    pub(crate) fn count(&self) -> Option<f64> {
+        match &self.quantity {
+            None => Some(1.0),
+            Some(Description::Number(count)) => Some(*count),
+            Some(Description::Measure(measure)) if measure.is_count() => Some(measure.magnitude),
+            Some(_) => None,
+        }
     }
 }
 

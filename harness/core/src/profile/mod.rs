@@ -1,11 +1,23 @@
 //! Judges a validation by a [`Profile`].
 
+mod condition;
+mod instance_lookup;
+mod known_mistakes;
+mod practices;
+#[cfg(test)]
+mod tests;
+
+use rustc_hash::FxHashSet;
+
 use crate::bundled::Schemas;
 use crate::part21::Document;
 use crate::population::Population;
 use crate::validate::{
-    Profile, ValidateError, ValidateOptions, Validation, read_file, select_schema, validate_selected,
+    Finding, FindingKind, Profile, Unevaluated, ValidateError, ValidateOptions, Validation, read_file, select_schema,
+    validate_population, validate_selected, with_position,
 };
+use condition::ConditionInput;
+use instance_lookup::InstanceLookup;
 
 /// Checks an exchange file, plain or packed, against the schema that its `FILE_SCHEMA` names.
 ///
@@ -42,12 +54,58 @@ pub fn validate(
     Ok(validation)
 }
 
-/// Sets the known mistakes of a validation apart, as the profile of `options` demands.
+/// Marks the known mistakes and puts them last. Under [`Profile::Practice`] they become warnings, and the recommended
+/// practices are checked.
 pub fn apply(validation: &mut Validation, document: &Document, population: &Population, options: &ValidateOptions) {
-    validation.findings.sort_by_key(|finding| finding.known_mistake.is_some());
-    if options.profile == Profile::Practice && !options.strict {
-        validation.warnings.extend(validation.findings.extract_if(.., |finding| finding.known_mistake.is_some()));
+    let instances = InstanceLookup::new(population);
+    let input = ConditionInput { document, population, instances: &instances };
+    known_mistakes::mark(validation, &input);
+    if options.profile == Profile::Practice {
+        if !options.strict {
+            validation.warnings.extend(validation.findings.extract_if(.., |finding| finding.known_mistake.is_some()));
+            known_mistakes::excuse_unevaluated(validation, &input);
+            doubt_unlisted(validation);
+            retry_masked(validation, population, options);
+        }
+        let log = practices::check(document, &population.schema, options.folder.as_deref());
+        validation.findings.extend(log.findings.into_iter().map(|finding| {
+            let instance = finding.instance.and_then(|name| instances.get(name));
+            with_position(finding, instance, population, Some(document))
+        }));
+        validation.findings.sort_by_key(|finding| (finding.line.is_none(), finding.line, finding.column));
+        validation.unevaluated.extend(log.unevaluated);
         validation.conclude();
     }
+    validation.findings.sort_by_key(|finding| finding.known_mistake.is_some());
     crate::product::name_parts(validation, document, &population.schema);
+}
+
+/// The broken rules beyond the limit of the list were only counted, so they may all be known mistakes too.
+fn doubt_unlisted(validation: &mut Validation) {
+    let is_of_rule =
+        |kind| matches!(kind, FindingKind::Where | FindingKind::Unique | FindingKind::Inverse | FindingKind::Rule);
+    if let [Finding { kind, constraint: None, message, .. }] = &validation.findings[..]
+        && is_of_rule(*kind)
+    {
+        validation.unevaluated.push(Unevaluated { constraint: None, instance: None, reason: message.clone() });
+        validation.findings.clear();
+    }
+}
+
+/// A record of an entity that the schema lacks masks the rules about what refers to its neighbours. If nothing else is
+/// wrong with the file, those rules are evaluated as if the excused records were not there.
+fn retry_masked(validation: &mut Validation, population: &Population, options: &ValidateOptions) {
+    if validation.masked == 0 || !validation.findings.is_empty() || !validation.unevaluated.is_empty() {
+        return;
+    }
+    let excused: FxHashSet<_> = validation.warnings.iter().map(|it| (&it.constraint, it.instance)).collect();
+    let without_unknown_users = Population::new(population.schema.clone(), population.instances().to_vec());
+    let retried = validate_population(&without_unknown_users, &options.clone().unexplained());
+    // A rule that breaks only now may need the very records that were left out, so it stays masked.
+    if retried.masked == 0
+        && retried.unevaluated.is_empty()
+        && retried.findings.iter().all(|it| excused.contains(&(&it.constraint, it.instance)))
+    {
+        validation.masked = 0;
+    }
 }

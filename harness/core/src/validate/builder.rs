@@ -211,26 +211,8 @@ impl<'a> ValidationBuilder<'a> {
         }));
     }
 
-    fn with_position(&self, mut finding: Finding, instance: Option<InstanceId>) -> Finding {
-        finding.instance = instance.map(|instance| self.population[instance].name);
-        if let Some(instance) = instance.filter(|&instance| !self.population.layout(instance).leaves.is_empty()) {
-            finding.entity = Some(self.population.schema.layout_name(self.population[instance].layout));
-            finding.label = self.label(instance).map(|label| shortened(label, LABEL_LIMIT).into_owned());
-        }
-        if let (Some(document), Some(instance)) = (self.document, instance) {
-            let (line, column) = document.position(document.record(instance.index()).offset());
-            (finding.line, finding.column) = (Some(line), Some(column));
-            finding.source = Some(shortened(document.record_text(instance.index()), SOURCE_LIMIT).into_owned());
-        }
-        finding
-    }
-
-    fn label(&self, instance: InstanceId) -> Option<&str> {
-        let (slots, values) = (&self.population.layout(instance).slots, &self.population[instance].values);
-        match slots.iter().position(|slot| self.population.schema[slot.attribute].name == "name") {
-            Some(slot) => values.get(slot)?.as_str(),
-            None => values.iter().find_map(|value| value.as_str()),
-        }
+    fn with_position(&self, finding: Finding, instance: Option<InstanceId>) -> Finding {
+        with_position(finding, instance, self.population, self.document)
     }
 
     pub fn finish(mut self, selection: Option<&SchemaSelection>) -> Validation {
@@ -306,5 +288,33 @@ impl<'a> ValidationBuilder<'a> {
 
     pub fn leave_unevaluated(&mut self, reason: String) {
         self.unevaluated.insert(0, Unevaluated { constraint: None, instance: None, reason });
+    }
+}
+
+/// Gives a finding its instance, with the place and the text of the record.
+pub(crate) fn with_position(
+    mut finding: Finding,
+    instance: Option<InstanceId>,
+    population: &Population,
+    document: Option<&Document>,
+) -> Finding {
+    finding.instance = instance.map(|instance| population[instance].name);
+    if let Some(instance) = instance.filter(|&instance| !population.layout(instance).leaves.is_empty()) {
+        finding.entity = Some(population.schema.layout_name(population[instance].layout));
+        finding.label = label(population, instance).map(|label| shortened(label, LABEL_LIMIT).into_owned());
+    }
+    if let (Some(document), Some(instance)) = (document, instance) {
+        let (line, column) = document.position(document.record(instance.index()).offset());
+        (finding.line, finding.column) = (Some(line), Some(column));
+        finding.source = Some(shortened(document.record_text(instance.index()), SOURCE_LIMIT).into_owned());
+    }
+    finding
+}
+
+fn label(population: &Population, instance: InstanceId) -> Option<&str> {
+    let (slots, values) = (&population.layout(instance).slots, &population[instance].values);
+    match slots.iter().position(|slot| population.schema[slot.attribute].name == "name") {
+        Some(slot) => values.get(slot)?.as_str(),
+        None => values.iter().find_map(|value| value.as_str()),
     }
 }

@@ -2,6 +2,7 @@
 
 mod availability;
 mod builder;
+mod by_type;
 mod checks;
 mod constraint;
 mod earlier;
@@ -18,6 +19,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use availability::how_to_get;
+pub(crate) use builder::with_position;
+pub use by_type::refuses_every_instance;
 pub use checks::{CheckResults, Violation, Violators, check, check_with, violators};
 pub use constraint::{Constraint, constraints};
 pub(crate) use earlier::{earlier_form_warning, earlier_imports_warning};

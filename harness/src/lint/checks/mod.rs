@@ -4,6 +4,7 @@ pub(super) mod allowances;
 pub(super) mod compiler;
 pub(super) mod constant_results;
 pub(super) mod declarations;
+pub(super) mod excluded_subtypes;
 pub(super) mod instantiation;
 pub(super) mod mappings;
 pub(super) mod missing_return;
@@ -18,6 +19,7 @@ pub(super) const DOCUMENTATION: &[super::declare::LintGroup] = &[
     declarations::DOCUMENTATION,
     instantiation::DOCUMENTATION,
     constant_results::DOCUMENTATION,
+    excluded_subtypes::DOCUMENTATION,
     missing_return::DOCUMENTATION,
     types::DOCUMENTATION,
     unknown_attribute::DOCUMENTATION,

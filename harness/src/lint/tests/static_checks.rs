@@ -201,3 +201,32 @@ fn an_error_that_takes_nothing_away_stops_no_check() {
 fn a_file_cannot_declare_one_schema_twice() {
     check(str::to_owned, &[("SCHEMA s; END_SCHEMA; SCHEMA S; END_SCHEMA;", "duplicate-name")]);
 }
+
+#[test]
+fn a_subtype_is_excluded_only_if_its_type_alone_breaks_the_rule_and_it_is_needed() {
+    let schema = |condition: &str| {
+        format!(
+            "SCHEMA s;
+            ENTITY item; name : STRING; END_ENTITY;
+            ENTITY segment SUBTYPE OF (item); END_ENTITY;
+            ENTITY unneeded SUBTYPE OF (item); END_ENTITY;
+            ENTITY paint SUBTYPE OF (item); END_ENTITY;
+            ENTITY gloss SUBTYPE OF (paint); END_ENTITY;
+            ENTITY peg; coats : SET [1:?] OF paint; END_ENTITY;
+            FUNCTION is_one_of(it : GENERIC; names : SET OF STRING) : BOOLEAN;
+                RETURN (SIZEOF(names * TYPEOF(it)) > 0); END_FUNCTION;
+            RULE listed FOR (item); WHERE wr1: SIZEOF(QUERY(i <* item | NOT ({condition}))) = 0; END_RULE;
+            END_SCHEMA;"
+        )
+    };
+    check(
+        schema,
+        &[
+            ("is_one_of(i, ['S.SEGMENT'])", "excluded-subtype"),
+            ("is_one_of(i, ['S.SEGMENT', 'S.PAINT'])", ""),
+            ("is_one_of(i, ['S.SEGMENT', 'S.GLOSS'])", ""),
+            ("is_one_of(i, ['S.SEGMENT']) OR EXISTS(i.name[2])", ""),
+            ("is_one_of(i, ['S.SEGMENT']) OR (SIZEOF(USEDIN(i, '')) > 0)", ""),
+        ],
+    );
+}

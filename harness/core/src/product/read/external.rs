@@ -11,7 +11,7 @@ use super::{ProductSource, read_file};
 use crate::part21::{self, has_extension, is_exchange_file_name};
 use crate::product::model::UnreadFile;
 use crate::product::records::{EntityName, RecordIndex, RecordView};
-use crate::product::{PartId, ProductModel, Subject, UsageKind};
+use crate::product::{ExternalFile, PartDefinition, PartId, ProductModel, Subject, UsageKind};
 
 const NATIVE_EXTENSIONS: [&str; 7] = ["jt", "catpart", "catproduct", "prt", "asm", "sldprt", "sldasm"];
 
@@ -27,7 +27,7 @@ pub(super) fn read_references<'a>(
         identifications
             .extend(items.filter(|item| item.is(EntityName::DocumentFile)).map(|file| (file.index, assignment)));
     }
-    let mut references: Vec<(RecordView<'a>, RecordView<'a>, RecordView<'a>)> = Vec::new();
+    let mut references: Vec<DocumentUse<'a>> = Vec::new();
     for reference in records.all(EntityName::DocumentReference) {
         let items = reference.values().last().into_iter().flat_map(|items| items.records());
         let document = reference.get(EntityName::DocumentReference, 0).record();
@@ -37,6 +37,7 @@ pub(super) fn read_references<'a>(
         let documents = definition.get(EntityName::DefinitionWithDocuments, 0).records();
         references.extend(documents.map(|document| (definition, definition, document)));
     }
+    references.extend(through_managed_documents(records, &references));
     for (reference, item, document) in references {
         let identification = identifications.get(&document.index).copied();
         let name = file_name(document, identification);
@@ -50,12 +51,37 @@ pub(super) fn read_references<'a>(
     }
 }
 
-/// The external id is the name and its source the folder. Some exporters give the name in both, or only as the document's id.
+/// A record that assigns a document, what it is assigned to, and the document.
+type DocumentUse<'a> = (RecordView<'a>, RecordView<'a>, RecordView<'a>);
+
+/// A part may refer to a document that stands for a product of its own, whose definitions have the files.
+fn through_managed_documents<'a>(records: &'a RecordIndex<'a>, direct: &[DocumentUse<'a>]) -> Vec<DocumentUse<'a>> {
+    let mut files = FxHashMap::default();
+    for &(_, definition, file) in direct.iter().filter(|(_, item, _)| item.is(EntityName::DefinitionWithDocuments)) {
+        let version = definition.get(EntityName::Definition, 2).record();
+        for holder in version.into_iter().chain([definition]) {
+            files.entry(holder.index).or_insert_with(Vec::new).push(file);
+        }
+    }
+    let equivalences = records.by_target(EntityName::DocumentEquivalence, 2);
+    let mut indirect = Vec::new();
+    for &(reference, item, document) in direct {
+        let equivalences = equivalences.get(&document.index).into_iter().flatten();
+        let holders = equivalences.filter_map(|it| it.get(EntityName::DocumentEquivalence, 3).record());
+        indirect.extend(
+            holders.filter_map(|holder| files.get(&holder.index)).flatten().map(|&file| (reference, item, file)),
+        );
+    }
+    indirect
+}
+
+/// The external id is the name and its source the folder. Some exporters give the name in both, or only in the document.
 fn file_name(document: RecordView<'_>, identification: Option<RecordView<'_>>) -> String {
     let assigned = identification.map_or("", |it| it.get(EntityName::Identification, 0).text());
     let source = identification.and_then(|it| it.get(EntityName::ExternalIdentification, 0).record());
     let source = source.map_or("", |source| source.get(EntityName::ExternalSource, 0).text());
-    let name = if assigned.is_empty() { document.get(EntityName::Document, 0).text() } else { assigned };
+    let names = [assigned, document.get(EntityName::Document, 0).text(), document.get(EntityName::Document, 1).text()];
+    let name = names.into_iter().find(|name| !name.is_empty()).unwrap_or_default();
     let path = if is_exchange_file(source) {
         source.to_owned()
     } else if source.is_empty() {
@@ -64,6 +90,16 @@ fn file_name(document: RecordView<'_>, identification: Option<RecordView<'_>>) -
         format!("{}/{name}", source.trim_end_matches(['/', '\\']))
     };
     path.trim().replace('\\', "/").trim_start_matches("./").to_owned()
+}
+
+impl PartDefinition {
+    /// The exchange files that are said to hold it or, if there is none, the files of a CAD system.
+    pub(crate) fn files_that_hold_it(&self) -> impl Iterator<Item = &String> {
+        let has_exchange_file = self.files.iter().any(|name| is_exchange_file(name));
+        self.files
+            .iter()
+            .filter(move |name| if has_exchange_file { is_exchange_file(name) } else { holds_a_model(name) })
+    }
 }
 
 /// A drawing or a data sheet of a part is a file too, but does not hold the part.
@@ -85,10 +121,7 @@ pub(super) fn follow_references(model: &mut ProductModel, parts: Range<PartId>, 
     let mut merges = Vec::new();
     while let Some((own_folder, parts)) = pending.pop_front() {
         for part in parts {
-            let mut names = model.parts[part].files.iter().filter(|name| holds_a_model(name));
-            let Some(name) = names.clone().find(|name| is_exchange_file(name)).or(names.next()).cloned() else {
-                continue;
-            };
+            let Some(name) = model.parts[part].files_that_hold_it().next().cloned() else { continue };
             if !model.parts[part].is_empty() {
                 continue;
             }
@@ -111,18 +144,34 @@ pub(super) fn follow_references(model: &mut ProductModel, parts: Range<PartId>, 
     merge(model, &merges);
 }
 
+/// Looks for the file that a reference from a file in `folder` names, without opening it.
+pub(crate) fn find_external_file(name: &str, folder: &Path) -> ExternalFile {
+    // The folder of a bare file name is the empty path.
+    let Ok(folder) = Path::new(".").join(folder).canonicalize() else { return ExternalFile::Missing };
+    match locate_below(name, &folder, &folder) {
+        Ok(_) => ExternalFile::Present,
+        Err(unread_file) if unread_file.is_missing => ExternalFile::Missing,
+        Err(_) => ExternalFile::Elsewhere,
+    }
+}
+
+fn missing(name: &str, cause: &str) -> UnreadFile {
+    UnreadFile { is_missing: true, ..unread(name, cause) }
+}
+
 fn unread(name: &str, cause: &str) -> UnreadFile {
     UnreadFile { reason: format!("the external file {name} was not read: {cause}"), is_missing: false }
 }
 
-/// The file that a name means, if it lies below `tree`. Nothing outside is looked at, not even through a link.
+/// The exchange file that a name means.
 fn locate(name: &str, folder: &Path, tree: Option<&Path>) -> Result<PathBuf, UnreadFile> {
-    let missing = |cause| UnreadFile { is_missing: true, ..unread(name, cause) };
+    let Some(tree) = tree else { return Err(missing(name, "it is not at hand")) };
+    if is_exchange_file(name) { locate_below(name, folder, tree) } else { Err(missing(name, "it is no exchange file")) }
+}
+
+/// The file that a name means, if it lies below `tree`. Nothing outside is looked at, not even through a link.
+fn locate_below(name: &str, folder: &Path, tree: &Path) -> Result<PathBuf, UnreadFile> {
     let outside = || unread(name, "it lies outside the folder of the file");
-    let Some(tree) = tree else { return Err(missing("it is not at hand")) };
-    if !is_exchange_file(name) {
-        return Err(missing("it is no exchange file"));
-    }
     let mut path = folder.to_owned();
     // Exporters write the folder of their own machine, while the files travel side by side.
     let is_absolute = name.starts_with('/') || name.contains(':');
@@ -139,7 +188,7 @@ fn locate(name: &str, folder: &Path, tree: Option<&Path>) -> Result<PathBuf, Unr
         Ok(path) if !path.starts_with(tree) => Err(outside()),
         Ok(path) if path.is_file() => Ok(path),
         _ if is_absolute => Err(outside()),
-        _ => Err(missing("it does not exist")),
+        _ => Err(missing(name, "it does not exist")),
     }
 }
 

@@ -8,14 +8,18 @@ mod shapes;
 mod solids;
 mod statements;
 mod structure;
+mod survey;
 mod units;
+mod validation_properties;
 mod values;
 
 use std::ops::Range;
 use std::path::Path;
 
+pub(crate) use external::find_external_file;
+
 use super::records::RecordIndex;
-use super::{Feature, PartId, ProductModel, UsageKind};
+use super::{Feature, MalformedValue, PartId, ProductModel, UsageKind};
 use crate::express::SchemaCatalogue;
 use crate::part21::Document;
 
@@ -34,14 +38,7 @@ pub fn read(document: &Document, source: &ProductSource<'_>) -> ProductModel {
     let mut model = ProductModel { name: source.name.to_owned(), ..ProductModel::default() };
     let parts = read_file(document, source.name, source.schemas, &mut model);
     external::follow_references(&mut model, parts, source);
-    match order_parts(&model) {
-        Ok((roots, bottom_up)) => (model.roots, model.bottom_up) = (roots, bottom_up),
-        Err(cycle) => {
-            let reason = format!("{}: the assembly has a cycle: {cycle}", source.name);
-            model.bottom_up = (0..model.parts.len()).filter(|&part| model.parts[part].same_as.is_none()).collect();
-            model.unreadable.extend(Feature::ALL.iter().map(|&feature| (feature, reason.clone())));
-        }
-    }
+    order(&mut model);
     model
 }
 
@@ -60,15 +57,42 @@ fn read_file(
         schemas.get(&name).ok()
     });
     let records = RecordIndex::new(document, schema.as_deref());
-    let (first_part, units) = (model.parts.len(), units::UnitReader::default());
-    damage::note_damage(&records, name, model);
-    let structure = structure::read_structure(&records, name, model);
-    let shapes = shapes::read_shapes(&records, name, &structure, &units, model);
-    colours::read_colours(&records, &structure, &shapes, model);
-    external::read_references(&records, &structure, model);
-    statements::read_statements(&records, &structure, &shapes, &units, model);
+    let first_part = model.parts.len();
+    read_records(&records, name, model);
     records.count_unread(&mut model.unread_entities);
     first_part..model.parts.len()
+}
+
+/// What reading one file leaves besides the model.
+struct FileIndex<'a> {
+    structure: structure::StructureIndex<'a>,
+    shapes: shapes::ShapeIndex,
+    units: units::UnitReader,
+    malformed_properties: Vec<MalformedValue>,
+}
+
+fn read_records<'a>(records: &'a RecordIndex<'a>, name: &str, model: &mut ProductModel) -> FileIndex<'a> {
+    let units = units::UnitReader::default();
+    damage::note_damage(records, name, model);
+    let structure = structure::read_structure(records, name, model);
+    let shapes = shapes::read_shapes(records, name, &structure, &units, model);
+    colours::read_colours(records, &structure, &shapes, model);
+    external::read_references(records, &structure, model);
+    statements::read_statements(records, &structure, &shapes, &units, model);
+    let malformed_properties = validation_properties::read_validation_properties(records, &structure, &units, model);
+    FileIndex { structure, shapes, units, malformed_properties }
+}
+
+/// Sets the roots and the order of the parts. A cycle makes every feature unreadable.
+fn order(model: &mut ProductModel) {
+    match order_parts(model) {
+        Ok((roots, bottom_up)) => (model.roots, model.bottom_up) = (roots, bottom_up),
+        Err(cycle) => {
+            let reason = format!("{}: the assembly has a cycle: {cycle}", model.name);
+            model.bottom_up = (0..model.parts.len()).filter(|&part| model.parts[part].same_as.is_none()).collect();
+            model.unreadable.extend(Feature::ALL.iter().map(|&feature| (feature, reason.clone())));
+        }
+    }
 }
 
 /// The roots, and all parts from the leaves up. A cycle is an error that names its parts.

@@ -7,7 +7,7 @@ use super::solids::read_solids;
 use super::structure::StructureIndex;
 use super::units::UnitReader;
 use crate::product::records::{EntityName, RecordIndex, RecordView};
-use crate::product::{Feature, PartId, Placement, ProductModel, SolidId, Subject, Transform, UsageId};
+use crate::product::{Feature, PartId, Placement, ProductModel, SolidId, Subject, Transform, Usage, UsageId};
 
 /// The most representations that may be mapped or transformed into the parts of one file, besides their components.
 const INSTANCE_LIMIT: usize = 1_000_000;
@@ -27,6 +27,19 @@ pub(super) struct ShapeIndex {
     pub usages: FxHashMap<u32, UsageId>,
     /// The placements of relationships that are no usages, by their record.
     pub relationships: FxHashMap<u32, Placement>,
+}
+
+impl ShapeIndex {
+    pub fn is_of(&self, shape: RecordView<'_>, part: PartId) -> bool {
+        self.parts.get(&shape.index).is_some_and(|parts| parts.contains(&part))
+    }
+
+    /// Whether a relationship leads from the shape of a usage's assembly to that of its component.
+    pub fn are_swapped(&self, [first, second]: [RecordView<'_>; 2], usage: &Usage) -> bool {
+        (self.is_of(first, usage.parent) || self.is_of(second, usage.child))
+            && !self.is_of(first, usage.child)
+            && !self.is_of(second, usage.parent)
+    }
 }
 
 struct ShapeReader<'a, 'r> {
@@ -186,13 +199,8 @@ impl<'a> ShapeReader<'a, '_> {
 
     /// Some exporters swap `rep_1` and `rep_2`, with or without the items. The usage says which is the component.
     fn transform_of_usage(&mut self, usage: UsageId, relationship: RecordView<'a>) -> ReadResult<Transform> {
-        let (parent, child) = (self.model.usages[usage].parent, self.model.usages[usage].child);
         let [first, second] = frames::representations_of(relationship)?;
-        let is_of =
-            |shape: RecordView<'_>, part| self.index.parts.get(&shape.index).is_some_and(|it| it.contains(&part));
-        let is_swapped =
-            (is_of(first, parent) || is_of(second, child)) && !is_of(first, child) && !is_of(second, parent);
-        if !is_swapped {
+        if !self.index.are_swapped([first, second], &self.model.usages[usage]) {
             return frames::of_relationship(relationship, [first, second], self.units);
         }
         let items_stayed = frames::items_of(relationship).is_some_and(|[first_item, second_item]| {

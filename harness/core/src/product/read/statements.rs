@@ -31,22 +31,13 @@ pub(super) fn read_statements<'a>(
     units: &UnitReader,
     model: &mut ProductModel,
 ) {
-    let by_target = |entity, position| {
-        let mut links: FxHashMap<u32, Vec<RecordView<'a>>> = FxHashMap::default();
-        for link in records.all(entity) {
-            if let Some(target) = link.get(entity, position).record() {
-                links.entry(target.index).or_default().push(link);
-            }
-        }
-        links
-    };
     let mut reader = StatementReader {
         describer: Describer::new(structure, units),
         structure,
         shapes,
         model,
-        representations: by_target(EntityName::PropertyRepresentation, 0),
-        associations: by_target(EntityName::GeneralPropertyAssociation, 3),
+        representations: records.by_target(EntityName::PropertyRepresentation, 0),
+        associations: records.by_target(EntityName::GeneralPropertyAssociation, 3),
     };
     reader.read_quantified_usages();
     let (about_parts, objects) = reader.sort_records(records);

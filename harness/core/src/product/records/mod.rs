@@ -10,6 +10,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
 
 pub(super) use entity::EntityName;
 
@@ -121,6 +122,22 @@ impl<'a> RecordIndex<'a> {
         self.iter().filter(move |record| record.is(entity))
     }
 
+    /// The records of each entity whose name ends so, in the order of the file.
+    pub fn with_ending(&self, ending: &str) -> impl Iterator<Item = RecordView<'_>> {
+        self.iter().filter(move |record| record.has_ending(ending))
+    }
+
+    /// The instances of `entity`, by the record that its `position`-th attribute refers to.
+    pub fn by_target(&self, entity: EntityName, position: usize) -> FxHashMap<u32, Vec<RecordView<'_>>> {
+        let mut links: FxHashMap<u32, Vec<RecordView<'_>>> = FxHashMap::default();
+        for link in self.all(entity) {
+            if let Some(target) = link.get(entity, position).record() {
+                links.entry(target.index).or_default().push(link);
+            }
+        }
+        links
+    }
+
     /// What a keyword that the parser could not read would have been.
     pub fn describe_keyword(keyword: &str) -> (impl Fn(EntityName) -> bool + use<>, Option<&'static VocabularyRow>) {
         let meaning = KeywordMeaning::new(keyword, None);
@@ -149,6 +166,10 @@ impl<'a> RecordView<'a> {
 
     pub fn is(self, entity: EntityName) -> bool {
         self.records.entities[self.index as usize] >> entity as u32 & 1 == 1
+    }
+
+    pub fn is_any(self, entities: &[EntityName]) -> bool {
+        entities.iter().any(|&entity| self.is(entity))
     }
 
     /// Whether it is of this entity and of no subtype.
