@@ -8,6 +8,7 @@ impl Implementation for Ruststep {
     fn claims(&self) -> Claims {
         // It does not know the escape `\S\`, and so ends a string at the apostrophe of `\S\'`.
         Claims::new("ruststep", "0.4.0")
+            .claimed_by("the stepconform project, not by the vendor")
             .levels([Level::Arm, Level::Mim])
             .capabilities([Capability::Read])
             .part21_omits([Part21Option::S])

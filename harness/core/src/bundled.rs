@@ -49,7 +49,7 @@ pub(crate) fn embedded_files(is_earlier: bool) -> Vec<(PathBuf, &'static [u8])> 
 }
 
 /// The name, in lower case, of the entity of ISO 10303 that has this short name. Letter case does not matter.
-pub(crate) fn long_name(short_name: &str) -> Option<&'static str> {
+pub fn long_name(short_name: &str) -> Option<&'static str> {
     static LONG_NAMES: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
         BUNDLED_SCHEMAS.catalogue.short_names().iter().map(|(long, short)| (short.as_str(), long.as_str())).collect()
     });

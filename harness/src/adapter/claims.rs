@@ -1,6 +1,6 @@
 //! What an implementation says that it can do: the PICS of ISO 10303-31.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::path::PathBuf;
 
@@ -84,6 +84,9 @@ pub struct Claims {
     pub(crate) product: String,
     pub(crate) version: String,
     pub(crate) vendor: String,
+    /// Who states these claims. Absent if nobody said.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) claimed_by: String,
     /// The part numbers of the claimed modules. Null claims every module.
     pub(crate) modules: Option<BTreeSet<String>>,
     pub(crate) levels: BTreeSet<Level>,
@@ -120,8 +123,11 @@ pub struct Claims {
     /// The ids of the errata and decisions that it reads the other way than the suite does.
     #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
     pub(crate) other_readings: BTreeSet<String>,
-    /// The vendor's own words, shown in the report.
+    /// Words for the reader of the report, from whoever states the claims.
     pub(crate) notes: String,
+    /// The tester's titles for causes of failure, by the id of a cause or of tests.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) cause_titles: BTreeMap<String, String>,
 }
 
 impl Claims {
@@ -131,6 +137,7 @@ impl Claims {
             product: product.into(),
             version: version.into(),
             vendor: String::new(),
+            claimed_by: String::new(),
             modules: None,
             levels: [Level::Mim].into(),
             schemas: Vec::new(),
@@ -146,12 +153,18 @@ impl Claims {
             names_every_constraint: false,
             other_readings: BTreeSet::new(),
             notes: String::new(),
+            cause_titles: BTreeMap::new(),
         }
     }
 
     /// Who makes the product.
     pub fn vendor(self, vendor: impl Into<String>) -> Self {
         Self { vendor: vendor.into(), ..self }
+    }
+
+    /// Who states these claims, such as the vendor or a test lab. The report names them.
+    pub fn claimed_by(self, author: impl Into<String>) -> Self {
+        Self { claimed_by: author.into(), ..self }
     }
 
     /// Claims only the modules with these part numbers.
@@ -249,6 +262,15 @@ impl Claims {
         Self { notes: notes.into(), ..self }
     }
 
+    /// Gives a cause of failure a title of your own. May be repeated.
+    ///
+    /// `id` is the id that a report shows for the cause, or the id of a case whose failures get the title. Whatever
+    /// has the same title is reported as one cause.
+    pub fn cause_title(mut self, id: impl Into<String>, title: impl Into<String>) -> Self {
+        self.cause_titles.insert(id.into(), title.into());
+        self
+    }
+
     /// The product with its version.
     pub(crate) fn title(&self) -> String {
         format!("{} {}", self.product, self.version).trim().to_owned()
@@ -300,6 +322,11 @@ impl Claims {
                 self.features.is_none() || self.capabilities.contains(&Capability::ImportExport),
                 "features",
                 "needs the capability `import-export`",
+            ),
+            (
+                self.cause_titles.values().all(|title| !title.trim().is_empty()),
+                "causes",
+                "must give each cause a title",
             ),
             ((1..=3).contains(&self.part21_edition), "part21-edition", "must be 1, 2 or 3"),
             ((0.0..1.0).contains(&self.tolerance), "tolerance", "must be at least 0 and below 1"),

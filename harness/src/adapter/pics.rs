@@ -58,6 +58,7 @@ struct PicsFile {
     product: String,
     version: Option<String>,
     vendor: Option<String>,
+    claimed_by: Option<String>,
     modules: Option<Vec<PartNumber>>,
     levels: Option<BTreeSet<Level>>,
     schema: Option<SchemaEntries>,
@@ -72,6 +73,7 @@ struct PicsFile {
     names_every_constraint: Option<bool>,
     other_readings: Option<BTreeSet<String>>,
     notes: Option<String>,
+    causes: Option<BTreeMap<String, String>>,
     start: Option<StartTable>,
 }
 
@@ -169,6 +171,8 @@ impl PicsFile {
         };
         Claims {
             vendor: self.vendor.unwrap_or_default(),
+            claimed_by: self.claimed_by.unwrap_or_default().trim().to_owned(),
+            cause_titles: self.causes.unwrap_or_default(),
             modules: self.modules.map(|modules| modules.into_iter().map(part).collect()),
             levels: self.levels.unwrap_or(default.levels),
             capabilities: self.capabilities,

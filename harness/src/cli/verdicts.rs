@@ -11,17 +11,22 @@ use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
 use super::{CommandResult, Status};
 use crate::judge::Verdict;
 use crate::local_paths::without_local_paths;
-use crate::report::{Overview, ResultFolder, by_cause, describe, feature_rows, omission_notes};
+use crate::report::{
+    FailureCause, Headline, Overview, ResultFolder, TallyRow, by_reason, counted, describe, failure_causes,
+    omission_notes, unused_title_keys,
+};
 use crate::run::{CaseResult, KnownFailures, KnownFailuresMode, RunResults, RunWithFiles, Summary};
 use crate::suite::Suite;
-use crate::text::{printable, printable_lines, shortened};
+use crate::text::{printable, printable_lines};
 
 /// How many inconclusive tests of one cause are listed. A half-done kit has hundreds.
 const INCONCLUSIVE_SHOWN: usize = 5;
 /// How many failures of `import-export` are listed for one cause. A translator that drops a feature fails every case.
 const FEATURE_FAILURES_SHOWN: usize = 3;
-/// How many characters of a cause the table of features shows.
-const CAUSE_COLUMNS: usize = 80;
+/// How many causes the summary names.
+const WORST_SHOWN: usize = 5;
+/// The width of a count such as "1000 of 1200".
+const FRACTION_COLUMNS: usize = 12;
 /// How many reasons are listed for a module that is not tested. The report has them all.
 const REASONS_SHOWN: usize = 3;
 
@@ -63,9 +68,17 @@ pub(super) fn repeat_command_line(arguments: impl IntoIterator<Item = String>) -
 pub(super) fn report_run(run: &RunWithFiles, folder: Option<ResultFolder>) -> CommandResult {
     let results = &run.results;
     let mut stdout = Stdout::new();
-    print_failures(&mut stdout, results)?;
+    let causes = failure_causes(run);
+    print_failures(&mut stdout, results, &causes)?;
     print_table(&mut stdout, results)?;
+    print_headline(&mut stdout, results, &causes)?;
+    print_notes(&mut stdout, results)?;
     stdout.flush()?;
+    for key in unused_title_keys(run) {
+        output::warning(&format_args!(
+            "`causes` has a title for `{key}`, which is no cause or failed test of this run"
+        ));
+    }
     for (case, regression) in results.cases.iter().filter_map(|case| Some((case, case.regression.as_ref()?))) {
         output::error(&format_args!("{} {regression}", case.key()));
     }
@@ -93,42 +106,51 @@ fn status(results: &RunResults) -> Status {
     }
 }
 
-/// The first test of each cause is shown in full, and the others by their reason.
-fn print_failures(out: &mut Stdout, results: &RunResults) -> io::Result<()> {
-    for (verdict, limit) in [(Verdict::Fail, usize::MAX), (Verdict::Inconclusive, INCONCLUSIVE_SHOWN)] {
-        let style = style_of(verdict);
-        for (_, mut cases) in by_cause(results, verdict) {
-            cases.retain(|case| !case.known_failure);
-            // What fails every feature of a case, such as a crash, is said once.
-            let lines: Vec<_> = cases.chunk_by(|left, right| left.feature.is_some() && left.id == right.id).collect();
-            let is_of_features = cases.iter().all(|case| case.feature.is_some());
-            let limit = if is_of_features { FEATURE_FAILURES_SHOWN } else { limit };
-            for (position, tests) in lines.iter().take(limit).enumerate() {
-                let case = tests[0];
-                write!(out, "{style}{verdict}{style:#} {STRONG}{}{STRONG:#} {}", printable(&case.id), case.capability)?;
-                tests.iter().filter_map(|test| test.feature).try_for_each(|feature| write!(out, " {feature}"))?;
-                writeln!(out)?;
-                let description = if position == 0 { describe(case) } else { printable(&case.judgement.reason).into() };
-                description.lines().try_for_each(|line| writeln!(out, "  {line}"))?;
-                case.repeat.iter().try_for_each(|command| writeln!(out, "  repeat: {}", printable_lines(command)))?;
-            }
-            if lines.len() > limit {
-                writeln!(out, "… and {} more of the same cause", lines.len() - limit)?;
-            }
-            if !cases.is_empty() {
-                writeln!(out)?;
-            }
-        }
+/// Known failures are left out.
+fn print_failures(out: &mut Stdout, results: &RunResults, causes: &[FailureCause]) -> io::Result<()> {
+    for cause in causes.iter().filter(|cause| cause.tests.iter().any(|test| !test.known_failure)) {
+        let count = counted(cause.tests.len(), "test");
+        writeln!(out, "{STRONG}{}{STRONG:#} ({count}, cause {})", printable(&cause.title), cause.id)?;
+        cause.needs_sentence().iter().try_for_each(|needs| writeln!(out, "{}", printable(needs)))?;
+        print_tests(out, &cause.tests, usize::MAX)?;
     }
-    Ok(())
+    let doubts = by_reason(results, Verdict::Inconclusive);
+    doubts.iter().try_for_each(|(_, tests)| print_tests(out, tests, INCONCLUSIVE_SHOWN))
+}
+
+/// The first test is shown in full, and the others by their reason.
+fn print_tests(out: &mut Stdout, tests: &[&CaseResult], limit: usize) -> io::Result<()> {
+    let tests: Vec<_> = tests.iter().filter(|test| !test.known_failure).collect();
+    // What fails every feature of a case, such as a crash, is said once.
+    let is_alike = |left: &&&CaseResult, right: &&&CaseResult| {
+        left.feature.is_some() && left.id == right.id && left.judgement.reason == right.judgement.reason
+    };
+    let lines: Vec<_> = tests.chunk_by(is_alike).collect();
+    let limit = if tests.iter().all(|test| test.feature.is_some()) { FEATURE_FAILURES_SHOWN } else { limit };
+    for (position, alike) in lines.iter().take(limit).enumerate() {
+        let (case, style) = (alike[0], style_of(alike[0].verdict()));
+        let (verdict, id) = (case.verdict(), printable(&case.id));
+        write!(out, "{style}{verdict}{style:#} {STRONG}{id}{STRONG:#} {}", case.capability)?;
+        alike.iter().filter_map(|test| test.feature).try_for_each(|feature| write!(out, " {feature}"))?;
+        writeln!(out)?;
+        let is_in_full = position == 0 || case.regression.is_some();
+        let description = if is_in_full { describe(case) } else { printable(&case.judgement.reason).into() };
+        description.lines().try_for_each(|line| writeln!(out, "  {line}"))?;
+        case.repeat.iter().try_for_each(|command| writeln!(out, "  repeat: {}", printable_lines(command)))?;
+    }
+    if lines.len() > limit {
+        writeln!(out, "… and {} more of the same cause", lines.len() - limit)?;
+    }
+    if tests.is_empty() { Ok(()) } else { writeln!(out) }
 }
 
 fn print_table(out: &mut Stdout, results: &RunResults) -> io::Result<()> {
     let overview = Overview::of(results);
     let names: Vec<String> =
         overview.rows.iter().map(|row| printable(&format!("{} {}", row.part, row.name)).into_owned()).collect();
-    let title = printable(&results.implementation.claims.title()).into_owned();
-    let column = overview.capabilities.iter().map(|capability| capability.as_str().len()).fold(11, usize::max);
+    let title = format!("{}: tests passed", printable(&results.implementation.claims.title()));
+    let column =
+        overview.capabilities.iter().map(|capability| capability.as_str().len()).fold(FRACTION_COLUMNS, usize::max);
     let width = names.iter().chain([&title]).map(|name| name.chars().count()).max().unwrap_or_default();
     write!(out, "{STRONG}{title:width$}")?;
     overview.capabilities.iter().try_for_each(|capability| write!(out, " {capability:>column$}"))?;
@@ -141,33 +163,46 @@ fn print_table(out: &mut Stdout, results: &RunResults) -> io::Result<()> {
         }
         writeln!(out)?;
     }
-    print_features(out, results)?;
-    let style = style_of(results.summary.verdict());
-    writeln!(out, "\n{style}{}{style:#}", results.summary)?;
-    print_notes(out, results)
+    print_features(out, results)
 }
 
 fn print_features(out: &mut Stdout, results: &RunResults) -> io::Result<()> {
-    let rows = feature_rows(results);
-    let Some(width) = rows.iter().map(|row| row.feature.name().len().max("feature".len())).max() else { return Ok(()) };
-    let cause_heading = if rows.iter().any(|row| row.with_main_cause > 0) { "  main cause (tests)" } else { "" };
-    writeln!(out, "\n{STRONG}{:width$} {:>9}{cause_heading}{STRONG:#}", "feature", "passed")?;
+    let rows = TallyRow::by_feature(results);
+    let Some(width) = rows.iter().map(|row| row.key.len().max("feature".len())).max() else { return Ok(()) };
+    writeln!(out, "\n{STRONG}{:width$} {:>FRACTION_COLUMNS$}{STRONG:#}", "feature", "tests passed")?;
     for row in rows {
-        let style = style_of(row.verdict);
-        write!(out, "{:width$} {style}{:>9}{style:#}", row.feature, fraction(row.summary))?;
-        if row.with_main_cause > 0 {
-            write!(out, "  {} ({})", printable(&shortened(row.main_cause, CAUSE_COLUMNS)), row.with_main_cause)?;
-        }
-        writeln!(out)?;
+        let style = style_of(row.summary.verdict());
+        writeln!(out, "{:width$} {style}{:>FRACTION_COLUMNS$}{style:#}", row.key, fraction(row.summary))?;
     }
     Ok(())
+}
+
+/// What the first screen of the report says.
+fn print_headline(out: &mut Stdout, results: &RunResults, causes: &[FailureCause]) -> io::Result<()> {
+    if !causes.is_empty() {
+        let order = if causes.len() > 1 { ", the most harmful first" } else { "" };
+        writeln!(out, "\n{STRONG}{} of failure{order}{STRONG:#}", counted(causes.len(), "cause"))?;
+    }
+    for cause in causes.iter().take(WORST_SHOWN) {
+        writeln!(out, "  {} ({})", printable(&cause.title), counted(cause.tests.len(), "test"))?;
+    }
+    if causes.len() > WORST_SHOWN {
+        writeln!(out, "  … and {} more", causes.len() - WORST_SHOWN)?;
+    }
+    let (style, headline) = (style_of(results.summary.verdict()), Headline::of(results, causes.len()));
+    writeln!(out, "\n{style}{}{style:#}", results.summary)?;
+    // Whoever reads the terminal ran the test, and knows whose claims they are unless the file names another.
+    if !results.implementation.claims.claimed_by.is_empty() {
+        writeln!(out, "{}", printable(&headline.claims))?;
+    }
+    headline.limits.split_inclusive(". ").try_for_each(|sentence| writeln!(out, "{}", sentence.trim_end()))
 }
 
 /// How many tests passed, of those that apply.
 fn fraction(summary: Summary) -> String {
     match summary.applicable() {
         0 => "-".into(),
-        applicable => format!("{}/{applicable}", summary.pass),
+        applicable => format!("{} of {applicable}", summary.pass),
     }
 }
 
@@ -185,7 +220,7 @@ fn print_notes(out: &mut Stdout, results: &RunResults) -> io::Result<()> {
 
 /// Says why no test of a module applies, unless the claims leave that module out.
 fn print_why_untested(out: &mut Stdout, results: &RunResults) -> io::Result<()> {
-    let reasons = by_cause(results, Verdict::NotApplicable);
+    let reasons = by_reason(results, Verdict::NotApplicable);
     for part in results.suite.modules.iter().map(|module| &module.part) {
         let is_tested =
             results.cases.iter().any(|case| case.module == *part && case.verdict() != Verdict::NotApplicable);

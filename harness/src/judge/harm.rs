@@ -29,20 +29,3 @@ pub(crate) enum Harm {
     /// The implementation crashes, hangs, floods its output or breaks the protocol.
     Crash,
 }
-
-impl Harm {
-    pub(crate) fn words(self) -> &'static str {
-        match self {
-            Self::WrongConstraint => "names the wrong rule",
-            Self::ChangedText => "changes text",
-            Self::Refusal => "refuses a correct file",
-            Self::WrongAcceptance => "accepts a faulty file",
-            Self::InvalidOutput => "writes a faulty file",
-            Self::ChangedData => "silently changes data",
-            Self::LostDetail => "silently loses details",
-            Self::MovedData => "silently moves parts",
-            Self::LostData => "silently loses data",
-            Self::Crash => "crashes or hangs",
-        }
-    }
-}

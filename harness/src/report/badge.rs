@@ -15,7 +15,7 @@ pub(super) fn render(results: &RunResults) -> String {
         Verdict::NotApplicable => "#6e7781",
     };
     let partial = if partial_run_notes(results).is_empty() { "" } else { " (partial run)" };
-    let message = format!("{}/{} passed{partial}", summary.pass, summary.applicable());
+    let message = format!("{}{partial}", super::passed_of(summary));
     let [left, right] = [LABEL, &message].map(|text| text.len() * 7 + 12);
     let (width, left_middle, right_middle) = (left + right, left / 2, left + right / 2);
     format!(

@@ -1,17 +1,18 @@
 //! Renders the page of `stepconform compare --format html`, a single file that needs no network.
 
-use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::marked_tree::{MarkedRow, marked_rows};
 use super::movement_drawing::MovementDrawing;
 use crate::compare::{Comparison, Difference, FeatureStatus, group_alike};
-use crate::product::{Feature, ProductModel, Subject, decimal, tree_rows};
+use crate::product::{Feature, ProductModel, decimal};
 use crate::run::RunError;
 
 /// The most unchanged lines of a tree, and the most changed ones, that the page shows.
 const SHOWN_ROWS: usize = 1500;
 const SHOWN_GROUPS: usize = 200;
 const SHOWN_PLACES: usize = 50;
+const DRAWN_PARTS: usize = 400;
 
 /// What the page says of one pair of files.
 #[derive(Serialize)]
@@ -43,14 +44,6 @@ struct DifferenceGroup {
     lines: Vec<String>,
 }
 
-#[derive(Serialize)]
-struct MarkedRow {
-    branches: String,
-    text: String,
-    /// The features that changed here.
-    changes: Vec<Feature>,
-}
-
 pub(crate) fn comparison_page(sections: &[ComparisonSection]) -> Result<String, RunError> {
     #[derive(Serialize)]
     struct Page<'a> {
@@ -73,14 +66,19 @@ impl ComparisonSection {
                 groups: DifferenceGroup::first_of(&groups),
             }
         });
-        let trees = models.into_iter().flatten().enumerate().map(|(side, model)| marked_rows(model, side, comparison));
+        let differences: Vec<&Difference> = comparison.differences.iter().collect();
+        let trees = models
+            .into_iter()
+            .flatten()
+            .enumerate()
+            .map(|(side, model)| marked_rows(model, side, &differences, SHOWN_ROWS));
         Self {
             files: [comparison.before.clone(), comparison.after.clone()],
             status: comparison.status(),
             tolerance: decimal(comparison.tolerance),
             features: features.collect(),
             trees: trees.collect(),
-            drawing: models.and_then(|[before, _]| MovementDrawing::of(before, &comparison.differences)),
+            drawing: models.and_then(|[before, _]| MovementDrawing::of(before, &differences, DRAWN_PARTS)),
             remarks: DifferenceGroup::first_of(&group_alike(&comparison.remarks)),
             not_compared: comparison
                 .not_compared_by_loss()
@@ -100,42 +98,4 @@ impl DifferenceGroup {
         };
         groups.iter().take(SHOWN_GROUPS).map(group).collect()
     }
-}
-
-/// The lines of one file's tree. In a large tree, each run of lines beyond the limit becomes one line with its count.
-fn marked_rows(model: &ProductModel, side: usize, comparison: &Comparison) -> Vec<MarkedRow> {
-    let mut changes: FxHashMap<Subject, Vec<Feature>> = FxHashMap::default();
-    for difference in &comparison.differences {
-        if let Some(subject) = difference.subjects[side] {
-            let features = changes.entry(subject).or_default();
-            if features.last() != Some(&difference.feature) {
-                features.push(difference.feature);
-            }
-        }
-    }
-    let (mut rows, mut shown, mut skipped) = (Vec::new(), [0, 0], 0);
-    let note_skipped = |skipped: &mut usize| {
-        let text = format!("… {} more lines", std::mem::take(skipped));
-        MarkedRow { branches: String::new(), text, changes: Vec::new() }
-    };
-    for row in tree_rows(model) {
-        let subjects = row.usage.map(Subject::Usage).into_iter().chain([Subject::Part(row.part)]);
-        let mut changes: Vec<_> = subjects.filter_map(|subject| changes.get(&subject)).flatten().copied().collect();
-        changes.sort();
-        changes.dedup();
-        let count = &mut shown[usize::from(changes.is_empty())];
-        *count += 1;
-        if *count > SHOWN_ROWS {
-            skipped += 1;
-            continue;
-        }
-        if skipped > 0 {
-            rows.push(note_skipped(&mut skipped));
-        }
-        rows.push(MarkedRow { text: row.text(model), branches: row.branches, changes });
-    }
-    if skipped > 0 {
-        rows.push(note_skipped(&mut skipped));
-    }
-    rows
 }

@@ -1,14 +1,20 @@
-//! Test purposes by clause: how many the suite covers, and how many this run tested.
+//! A module's section of `report.html`: its results, and its test purposes by clause.
 
 use serde::Serialize;
 
+use super::TallyRow;
+use super::address::encoded;
+use super::headline::StandardName;
 use crate::judge::Verdict;
-use crate::run::{ModuleRecord, PurposeRecord};
+use crate::run::{ModuleRecord, PurposeRecord, RunResults, Summary};
 
 #[derive(Serialize)]
 pub(super) struct ModuleCoverage<'a> {
-    part: &'a str,
-    name: &'a str,
+    address: String,
+    name: StandardName,
+    version: Option<u32>,
+    summary: Summary,
+    capabilities: Vec<TallyRow>,
     all: PurposeCounts<'a>,
     clauses: Vec<PurposeCounts<'a>>,
 }
@@ -22,10 +28,18 @@ struct PurposeCounts<'a> {
 }
 
 impl<'a> ModuleCoverage<'a> {
-    pub(super) fn of(module: &'a ModuleRecord) -> Self {
+    pub(super) fn of(module: &'a ModuleRecord, results: &RunResults) -> Self {
         let clauses =
             module.purposes.chunk_by(|left, right| left.clause == right.clause).map(PurposeCounts::of).collect();
-        Self { part: &module.part, name: &module.name, all: PurposeCounts::of(&module.purposes), clauses }
+        Self {
+            address: format!("part={}", encoded(&module.part)),
+            name: StandardName::of_module(module),
+            version: module.version,
+            summary: Summary::of(results.cases.iter().filter(|case| case.module == module.part)),
+            capabilities: TallyRow::by_capability(results, Some(module)),
+            all: PurposeCounts::of(&module.purposes),
+            clauses,
+        }
     }
 }
 

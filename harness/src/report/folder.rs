@@ -84,7 +84,8 @@ pub(crate) fn read_run(folder: &Path) -> Result<RunWithFiles, RunError> {
 
 pub(super) fn render_reports(run: &RunWithFiles) -> Result<Vec<(&'static str, String)>, RunError> {
     let results = &run.results;
-    let texts = [html::render(run)?, junit::render(results)?, markdown::render(results), badge::render(results)];
+    let (page, causes) = html::render(run)?;
+    let texts = [page, junit::render(results)?, markdown::render(results, &causes), badge::render(results)];
     Ok(REPORTS.into_iter().zip(texts).collect())
 }
 

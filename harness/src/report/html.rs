@@ -4,54 +4,59 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::causes::{FailureCause, InputSurvey, causes_from_survey};
 use super::coverage::ModuleCoverage;
-use super::features::FeatureRow;
-use super::instance_diagram::InstanceDiagram;
 use super::overview::partial_run_notes;
 use super::template::render_template;
-use super::{Overview, by_cause, feature_rows, omission_notes};
+use super::test_evidence::{TestEvidence, tests_alike};
+use super::test_list::TestList;
+use super::wording::{capability_name, capitalised, harm_name};
+use super::{Headline, TallyRow, by_reason, omission_notes};
 use crate::adapter::Capability;
 use crate::judge::{ReadingTaken, Verdict};
-use crate::run::{CaseResult, RunError, RunResults, RunWithFiles, StoredFile};
-use crate::suite::Origin;
-use crate::text::shortened;
+use crate::run::{CaseResult, RunError, RunResults, RunWithFiles};
 
-/// How much of an input or output the page shows. The result folder has the whole file.
-const SHOWN_LINES: usize = 150;
-const SHOWN_COLUMNS: usize = 400;
+/// About how many bytes of files and pictures the page holds, beyond those of the first test of each group.
+const ATTACHMENT_BYTES: usize = 1_200_000;
 
 #[derive(Serialize)]
 struct HtmlPage<'a> {
     results: &'a RunResults,
     title: String,
     verdict: Verdict,
-    overview: Overview<'a>,
-    features: Vec<FeatureRow<'a>>,
+    headline: Headline,
+    features: Vec<TallyRow>,
+    capabilities: Vec<TallyRow>,
+    modules: Vec<TallyRow>,
     omissions: Vec<String>,
     narrowing: Vec<String>,
-    derived: usize,
+    derived: Option<String>,
+    known_failures: usize,
+    regressions: usize,
     coverage: Vec<ModuleCoverage<'a>>,
-    failures: Vec<CauseGroup<'a>>,
-    inconclusive: Vec<CauseGroup<'a>>,
+    causes: Vec<EvidenceGroup<'a>>,
+    inconclusive: Vec<EvidenceGroup<'a>>,
+    tests: TestList<'a>,
     /// Each remark, and each reason for "not applicable", comes with the number of tests that have it.
     remarks: Vec<(&'a str, usize)>,
     not_applicable: Vec<(&'a str, usize)>,
-    unclaimed: Vec<Capability>,
+    unclaimed: Vec<(Capability, &'static str)>,
     readings: Vec<ErratumCounts<'a>>,
 }
 
+/// A cause of failures, or a reason for which tests are inconclusive.
 #[derive(Serialize)]
-struct CauseGroup<'a> {
-    cause: &'a str,
+struct EvidenceGroup<'a> {
+    id: String,
+    title: String,
+    is_named: bool,
+    harm: &'static str,
+    needs: Option<String>,
+    count: usize,
     members: Vec<TestEvidence<'a>>,
-}
-
-#[derive(Serialize)]
-struct TestEvidence<'a> {
-    case: &'a CaseResult,
-    input: Option<String>,
-    output: Option<String>,
-    drawing: Option<InstanceDiagram>,
+    /// The first test of each member.
+    #[serde(skip)]
+    tests: Vec<&'a CaseResult>,
 }
 
 /// An erratum, with how many tests showed each reading of it.
@@ -63,65 +68,94 @@ struct ErratumCounts<'a> {
     tests: [usize; 2],
 }
 
-pub(super) fn render(run: &RunWithFiles) -> Result<String, RunError> {
-    render_template("report.html", HtmlPage::of(run))
+/// Also returns the causes, which the other forms of the report need and which take a while to find.
+pub(super) fn render(run: &RunWithFiles) -> Result<(String, Vec<FailureCause<'_>>), RunError> {
+    let survey = InputSurvey::of(run);
+    let causes = causes_from_survey(&run.results, &survey);
+    Ok((render_template("report.html", HtmlPage::of(run, &causes, &survey))?, causes))
 }
 
 impl<'a> HtmlPage<'a> {
-    fn of(run: &'a RunWithFiles) -> Self {
+    fn of(run: &'a RunWithFiles, causes: &[FailureCause<'a>], survey: &'a InputSurvey) -> Self {
         let results = &run.results;
         let claims = &results.implementation.claims;
-        let groups = |verdict| by_cause(results, verdict).into_iter().map(|group| CauseGroup::of(run, group)).collect();
-        let not_applicable = by_cause(results, Verdict::NotApplicable);
+        let doubts =
+            by_reason(results, Verdict::Inconclusive).into_iter().map(|group| EvidenceGroup::of_doubt(run, group));
+        let mut groups: Vec<_> =
+            causes.iter().map(|cause| EvidenceGroup::of_cause(run, cause, survey)).chain(doubts).collect();
+        attach_files_and_pictures(run, &mut groups);
+        let not_applicable = by_reason(results, Verdict::NotApplicable);
+        let unclaimed = Capability::ALL.into_iter().filter(|one| !claims.capabilities.contains(one));
         Self {
             results,
             title: claims.title(),
             verdict: results.summary.verdict(),
-            overview: Overview::of(results),
-            features: feature_rows(results),
+            headline: Headline::of(results, causes.len()),
+            features: TallyRow::by_feature(results),
+            capabilities: TallyRow::by_capability(results, None),
+            modules: TallyRow::by_module(results),
             omissions: omission_notes(results),
             narrowing: partial_run_notes(results),
-            derived: results.cases.iter().filter(|case| case.origin == Origin::Derived).count(),
-            coverage: results.suite.modules.iter().map(ModuleCoverage::of).collect(),
-            failures: groups(Verdict::Fail),
-            inconclusive: groups(Verdict::Inconclusive),
+            derived: results.derived_note(),
+            known_failures: results.cases.iter().filter(|case| case.known_failure).count(),
+            regressions: results.cases.iter().filter(|case| case.regression.is_some()).count(),
+            coverage: results.suite.modules.iter().map(|module| ModuleCoverage::of(module, results)).collect(),
+            inconclusive: groups.split_off(causes.len()),
+            causes: groups,
+            tests: TestList::of(results, survey),
             remarks: remarks(results),
             not_applicable: not_applicable.into_iter().map(|(reason, cases)| (reason, cases.len())).collect(),
-            unclaimed: Capability::ALL.into_iter().filter(|one| !claims.capabilities.contains(one)).collect(),
+            unclaimed: unclaimed.map(|capability| (capability, capability_name(capability))).collect(),
             readings: readings(results),
         }
     }
 }
 
-impl<'a> CauseGroup<'a> {
-    fn of(run: &'a RunWithFiles, (cause, cases): (&'a str, Vec<&'a CaseResult>)) -> Self {
-        let bytes = |file: &Option<StoredFile>| run.files.get(&file.as_ref()?.path)?.read().ok();
-        let members = cases.into_iter().map(|case| {
-            // The first lines of a file with solids show nothing of a difference, so the page only names the files.
-            if case.feature.is_some() {
-                return TestEvidence { case, input: None, output: None, drawing: None };
-            }
-            // An inconclusive test with no output, as in a half-done kit, has nothing to show.
-            let input =
-                if case.verdict() == Verdict::Fail || case.output.is_some() { bytes(&case.input) } else { None };
-            TestEvidence {
-                case,
-                input: input.as_deref().map(excerpt),
-                output: bytes(&case.output).as_deref().map(excerpt),
-                drawing: input.and_then(|input| InstanceDiagram::of(&input, &case.judgement.instances)),
-            }
-        });
-        Self { cause, members: members.collect() }
+impl<'a> EvidenceGroup<'a> {
+    fn of_cause(run: &RunWithFiles, cause: &FailureCause<'a>, survey: &InputSurvey) -> Self {
+        Self {
+            id: cause.id.clone(),
+            title: cause.title.clone(),
+            is_named: cause.is_named,
+            harm: harm_name(cause.harm),
+            needs: cause.needs_sentence(),
+            ..Self::of_tests(run, &cause.tests, |test| cause.suspected_instance(test, survey))
+        }
+    }
+
+    fn of_doubt(run: &RunWithFiles, (reason, tests): (&str, Vec<&'a CaseResult>)) -> Self {
+        let id = format!("inconclusive-{}", &crate::checksum::sha256(reason.as_bytes())[..8]);
+        Self { id, title: capitalised(reason), ..Self::of_tests(run, &tests, |_| None) }
+    }
+
+    fn of_tests(run: &RunWithFiles, tests: &[&'a CaseResult], suspect: impl Fn(&CaseResult) -> Option<u64>) -> Self {
+        let alike = tests_alike(tests);
+        let (id, title, is_named, harm, needs) = Default::default();
+        let members = alike.iter().map(|tests| TestEvidence::of(run, tests, suspect(tests[0]))).collect();
+        Self {
+            id,
+            title,
+            is_named,
+            harm,
+            needs,
+            count: tests.len(),
+            members,
+            tests: alike.iter().map(|tests| tests[0]).collect(),
+        }
     }
 }
 
-fn excerpt(file: &[u8]) -> String {
-    let text = String::from_utf8_lossy(file);
-    let mut lines = text.lines();
-    let shown: Vec<_> = lines.by_ref().take(SHOWN_LINES).map(|line| shortened(line, SHOWN_COLUMNS)).collect();
-    match lines.count() {
-        0 => shown.join("\n"),
-        more => format!("{}\n… {more} more lines", shown.join("\n")),
+/// The groups take turns, so that one with thousands of tests leaves room for the others.
+fn attach_files_and_pictures(run: &RunWithFiles, groups: &mut [EvidenceGroup]) {
+    let mut bytes = 0;
+    for turn in 0..groups.iter().map(|group| group.members.len()).max().unwrap_or_default() {
+        for group in groups.iter_mut().filter(|group| turn < group.members.len()) {
+            if turn > 0 && bytes > ATTACHMENT_BYTES {
+                return;
+            }
+            group.members[turn].attach(run, group.tests[turn]);
+            bytes += serde_json::to_vec(&group.members[turn].attachments).map_or(0, |json| json.len());
+        }
     }
 }
 

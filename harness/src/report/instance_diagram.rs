@@ -33,16 +33,12 @@ struct DiagramNode {
 }
 
 impl InstanceDiagram {
-    /// If the failure concerns no particular instance, as after a crash, the diagram shows the last two of the file. A
-    /// case puts the instances that it is about last.
+    /// `None` if the file cannot be read, or has none of the instances.
     pub(super) fn of(file: &[u8], concerned: &[u64]) -> Option<Self> {
         let mut records = Draft::from_document(&part21::read(file.to_vec()).ok()?).records;
         let uses: BTreeMap<u64, Vec<u64>> =
             records.iter_mut().map(|record| (record.name, references(record))).collect();
-        let mut centre: Vec<u64> = concerned.iter().copied().filter(|name| uses.contains_key(name)).collect();
-        if centre.is_empty() {
-            centre.extend(records.iter().rev().take(2).map(|record| record.name));
-        }
+        let centre: Vec<u64> = concerned.iter().copied().filter(|name| uses.contains_key(name)).collect();
         let columns = columns(&uses, centre);
         let height = columns.iter().map(Vec::len).max()? * ROW_STEP;
         let mut places = BTreeMap::new();

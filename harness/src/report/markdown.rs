@@ -3,35 +3,36 @@
 use std::collections::BTreeSet;
 
 use super::overview::partial_run_notes;
-use super::{Overview, by_cause, feature_rows, omission_notes};
+use super::{FailureCause, Headline, Overview, TallyRow, by_reason, omission_notes, passed_of};
+use crate::adapter::Capability;
 use crate::judge::Verdict;
-use crate::run::{RunResults, Summary};
+use crate::run::{CaseResult, RunResults, Summary};
 use crate::text::{printable, shortened};
 
-const CAUSES_SHOWN: usize = 20;
+const CAUSES_SHOWN: usize = 25;
+const REASON_COLUMNS: usize = 200;
 
-pub(super) fn render(results: &RunResults) -> String {
-    let summary = results.summary;
+pub(super) fn render(results: &RunResults, causes: &[FailureCause]) -> String {
+    let headline = Headline::of(results, causes.len());
     let mut lines = vec![
         format!("# STEP conformance test: {}\n", escaped(&results.implementation.claims.title())),
-        format!("**{}**: {summary}.\n", summary.verdict()),
+        format!("**{}**\n", headline.result),
+        format!("{}\n", escaped(format!("{} {} {}", headline.tested, headline.claims, headline.limits).trim())),
     ];
     let narrowing = partial_run_notes(results);
     if !narrowing.is_empty() {
         lines.push(format!("This is a partial run: {}.\n", escaped(&narrowing.join("; "))));
     }
     lines.extend(results.derived_note().map(|note| note + "\n"));
-    lines.extend(omission_notes(results).iter().map(|note| format!("There are {}.\n", escaped(note))));
-    let overview = Overview::of(results);
-    lines.push(heading(std::iter::once("module").chain(overview.capabilities.iter().map(|name| name.as_str()))));
-    for module in &overview.rows {
-        let name = escaped(&format!("{} {}", module.part, module.name));
-        lines.push(row(std::iter::once(name).chain(module.cells.iter().map(|one| cell(one.summary)))));
-    }
+    lines.extend(results.stale_known_failures.iter().map(|stale| format!("**Error:** {}.\n", escaped(stale))));
+    lines.push("## What works\n".to_owned());
     lines.extend(features(results));
-    lines.extend(causes(results, Verdict::Fail, "Failures"));
-    lines.extend(causes(results, Verdict::Inconclusive, "Inconclusive"));
-    lines.extend(results.stale_known_failures.iter().map(|stale| format!("\n**Error:** {}.", escaped(stale))));
+    lines.extend(modules(results));
+    lines.extend(omission_notes(results).iter().map(|note| format!("There are {}.\n", escaped(note))));
+    lines.extend(problems(causes));
+    lines.extend(doubts(results));
+    lines.push("## Tested against\n".to_owned());
+    lines.extend(headline.standards.iter().map(|standard| format!("- {}", escaped(&standard.to_string()))));
     let (version, hash) = (escaped(&results.suite.version), escaped(&results.suite.hash));
     lines.push(format!("\nstepconform {version}, suite {hash}. This is a test report, not a certificate.\n"));
     lines.join("\n")
@@ -47,7 +48,7 @@ pub(crate) fn comparison_table(runs: &[RunResults]) -> String {
             let cases = || run.cases.iter().filter(|case| case.capability == capability);
             let modules = parts.iter().map(|part| Summary::of(cases().filter(|case| case.module == *part)));
             let names = [escaped(&run.implementation.claims.title()), capability.to_string()];
-            lines.push(row(names.into_iter().chain(modules.chain([Summary::of(cases())]).map(cell))));
+            lines.push(row(names.into_iter().chain(modules.chain([Summary::of(cases())]).map(passed_of))));
         }
     }
     lines.extend(features_against_products(runs));
@@ -59,64 +60,78 @@ pub(crate) fn comparison_table(runs: &[RunResults]) -> String {
 
 /// A row for each feature, and a column for each run that tested one.
 fn features_against_products(runs: &[RunResults]) -> Vec<String> {
-    let columns = runs.iter().map(|run| (run.implementation.claims.title(), feature_rows(run)));
+    let columns = runs.iter().map(|run| (run.implementation.claims.title(), TallyRow::by_feature(run)));
     let columns: Vec<_> = columns.filter(|(_, rows)| !rows.is_empty()).collect();
     if columns.is_empty() {
         return Vec::new();
     }
-    let features: BTreeSet<_> = columns.iter().flat_map(|(_, rows)| rows).map(|row| row.feature).collect();
+    let features: BTreeSet<_> = runs.iter().flat_map(|run| &run.cases).filter_map(|case| case.feature).collect();
     let titles = columns.iter().map(|(title, _)| title.as_str());
     let mut lines = vec![String::new(), heading(std::iter::once("feature").chain(titles))];
     for feature in features {
-        let found = columns.iter().map(|(_, rows)| rows.iter().find(|row| row.feature == feature));
-        let cells = found.map(|row| row.map_or("not tested".to_owned(), |row| cell(row.summary)));
+        let found = columns.iter().map(|(_, rows)| rows.iter().find(|row| row.key == feature.name()));
+        let cells = found.map(|row| row.map_or("not tested".to_owned(), |row| passed_of(row.summary)));
         lines.push(row(std::iter::once(feature.to_string()).chain(cells)));
     }
     lines
 }
 
 fn features(results: &RunResults) -> Vec<String> {
-    let rows = feature_rows(results);
-    if rows.is_empty() {
-        return Vec::new();
-    }
-    let protocol = results.suite.sources.protocol().map(|protocol| format!(", from AP{}", protocol.number()));
-    let title = format!("\n## Features{}\n", protocol.unwrap_or_default());
-    let mut lines = vec![title, heading(["feature", "import-export", "main cause"])];
-    lines.extend(rows.iter().map(|it| row([it.feature.to_string(), cell(it.summary), escaped(&it.counted_cause())])));
-    lines
+    let tested = TallyRow::by_feature(results).into_iter().filter(|it| it.summary.applicable() > 0);
+    table(["feature", "result"], tested.map(|it| row([it.key, passed_of(it.summary)])))
 }
 
-fn causes(results: &RunResults, verdict: Verdict, title: &str) -> Vec<String> {
-    let groups = by_cause(results, verdict);
+fn modules(results: &RunResults) -> Vec<String> {
+    let overview = Overview::of(results);
+    // A module's product cases are also judged on features that are not the module's, so its count would mislead.
+    if overview.capabilities == [Capability::ImportExport] {
+        return Vec::new();
+    }
+    let rows = overview.rows.iter().map(|module| {
+        let name = escaped(&format!("{} {}", module.part, module.name));
+        row(std::iter::once(name).chain(module.cells.iter().map(|one| passed_of(one.summary))))
+    });
+    table(std::iter::once("module").chain(overview.capabilities.iter().map(|name| name.as_str())), rows)
+}
+
+fn problems(causes: &[FailureCause]) -> Vec<String> {
+    let rows = causes.iter().map(|cause| (cause.title.as_str(), &cause.tests[..]));
+    groups("Problems, the most harmful first", "cause", rows.collect())
+}
+
+fn doubts(results: &RunResults) -> Vec<String> {
+    let reasons = by_reason(results, Verdict::Inconclusive);
+    groups(
+        "Tests that could not be judged",
+        "why",
+        reasons.iter().map(|(reason, tests)| (*reason, &tests[..])).collect(),
+    )
+}
+
+fn groups(title: &str, first_column: &str, groups: Vec<(&str, &[&CaseResult])>) -> Vec<String> {
     if groups.is_empty() {
         return Vec::new();
     }
-    let mut lines = vec![format!("\n## {title}\n"), heading(["cause", "tests", "example", "its reason"])];
-    for (cause, cases) in groups.iter().take(CAUSES_SHOWN) {
-        let count = match cases.iter().filter(|case| case.known_failure).count() {
-            0 => cases.len().to_string(),
-            known => format!("{} ({known} known)", cases.len()),
+    let rows = groups.iter().take(CAUSES_SHOWN).map(|(name, tests)| {
+        let count = match tests.iter().filter(|test| test.known_failure).count() {
+            0 => tests.len().to_string(),
+            known => format!("{} ({known} known)", tests.len()),
         };
-        let example = cases[0].key().to_string();
-        lines.push(row([
-            escaped(cause),
-            count,
-            escaped(&example),
-            escaped(&shortened(&cases[0].judgement.reason, 200)),
-        ]));
-    }
+        let reason = shortened(&tests[0].judgement.reason, REASON_COLUMNS);
+        row([escaped(name), count, escaped(&tests[0].key().to_string()), escaped(&reason)])
+    });
+    let mut lines = vec![format!("## {title}\n")];
+    lines.extend(table([first_column, "tests", "example", "what happened"], rows));
     if groups.len() > CAUSES_SHOWN {
-        lines.push(format!("\nreport.html has {} more causes.", groups.len() - CAUSES_SHOWN));
+        lines.push(format!("report.html has {} more.\n", groups.len() - CAUSES_SHOWN));
     }
     lines
 }
 
-fn cell(summary: Summary) -> String {
-    match summary.verdict() {
-        Verdict::NotApplicable => "not applicable".into(),
-        verdict => format!("{verdict} {}/{}", summary.pass, summary.applicable()),
-    }
+/// The lines of a table and a blank one, or none if it has no rows.
+fn table<'a>(names: impl IntoIterator<Item = &'a str>, rows: impl Iterator<Item = String>) -> Vec<String> {
+    let rows: Vec<String> = rows.collect();
+    if rows.is_empty() { rows } else { [vec![heading(names)], rows, vec![String::new()]].concat() }
 }
 
 fn heading<'a>(names: impl IntoIterator<Item = &'a str>) -> String {

@@ -1,34 +1,45 @@
 //! Writes results for people and for other programs, and checks stored results. Decides no verdict.
 
+mod address;
 mod badge;
 mod campaign;
+mod causes;
 mod changes;
 mod comparison;
 mod coverage;
 mod description;
-mod features;
+mod excerpt;
 mod folder;
+mod headline;
 mod html;
 mod instance_diagram;
 mod junit;
 mod markdown;
+mod marked_tree;
 mod movement_drawing;
 mod overview;
+mod tally;
 mod template;
+mod test_evidence;
+mod test_list;
 mod validation;
 mod verify;
+mod wording;
 
 pub(crate) use campaign::{CampaignFolder, describe_failure};
+pub(crate) use causes::{FailureCause, failure_causes, unused_title_keys};
 pub(crate) use changes::{VerdictChange, VerdictChangeKind, changes, lacks_symptoms, read_with_symptoms};
 pub(crate) use comparison::{ComparisonSection, comparison_page};
 pub(crate) use description::describe;
-pub(crate) use features::feature_rows;
 pub(crate) use folder::{ResultFolder, is_result_folder, read_results, read_run};
+pub(crate) use headline::Headline;
 pub(crate) use junit::junit_xml;
 pub(crate) use markdown::comparison_table;
-pub(crate) use overview::{Overview, by_cause, omission_notes};
+pub(crate) use overview::{Overview, by_reason, omission_notes};
+pub(crate) use tally::TallyRow;
 pub(crate) use validation::ValidationReport;
 pub(crate) use verify::verify;
+pub(crate) use wording::{counted, passed_of};
 
 /// The JSON Schema of `results.json`. It is made in a test, which keeps `schemars` out of the public types.
 pub(crate) const JSON_SCHEMA: &str = include_str!("../../../docs/results.schema.json");

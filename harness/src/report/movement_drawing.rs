@@ -1,16 +1,12 @@
-//! Lays out three views of where the misplaced parts were and are, each part as its bounding box.
-
-use std::fmt::Write;
+//! Lays out three views of where the misplaced and the lost parts were and are, each part as its bounding box.
 
 use glam::{DVec2, DVec3};
 use serde::Serialize;
 
-use crate::compare::{Content, Difference, Movement};
-use crate::product::{Bounds, ProductModel, Transform};
+use crate::compare::{Content, Difference, Effect};
+use crate::product::{Bounds, Feature, ProductModel, Subject, Transform};
 
 const SHOWN_MOVEMENTS: usize = 100;
-/// The most boxes that are drawn for what moved, and again for the parts around it.
-const SHOWN_PARTS: usize = 400;
 /// The width and height of a view, and its margin, in pixels.
 const VIEW_SIZE: f64 = 340.0;
 const MARGIN: f64 = 20.0;
@@ -43,6 +39,7 @@ struct DrawnView {
 #[derive(Serialize)]
 struct DrawnMovement {
     was: String,
+    /// Empty if the part was lost.
     is: String,
     from: [f64; 2],
     to: [f64; 2],
@@ -52,6 +49,7 @@ struct DrawnMovement {
 struct MovedBoxes {
     boxes: Vec<(Bounds, Transform)>,
     places: [Transform; 2],
+    is_lost: bool,
 }
 
 impl MovedBoxes {
@@ -61,23 +59,59 @@ impl MovedBoxes {
 }
 
 impl MovementDrawing {
-    pub fn of(before: &ProductModel, differences: &[Difference]) -> Option<Self> {
-        let moved: Vec<_> = differences.iter().filter_map(|it| Some((it, it.movement.as_deref()?))).collect();
-        let shown = &moved[..moved.len().min(SHOWN_MOVEMENTS)];
-        if shown.is_empty() {
+    /// At most `limit` boxes are drawn for what moved, and as many for the parts around it.
+    pub fn of(before: &ProductModel, differences: &[&Difference], limit: usize) -> Option<Self> {
+        let is_drawn =
+            |it: &&&Difference| it.movement.is_some() || (it.feature, it.effect) == (Feature::Structure, Effect::Lost);
+        let drawn: Vec<&Difference> = differences.iter().filter(is_drawn).copied().collect();
+        let shown = &drawn[..drawn.len().min(SHOWN_MOVEMENTS).min(limit)];
+        let part_places = first_places(before);
+        let moved_boxes = |difference: &Difference| {
+            let (content, places) = match &difference.movement {
+                Some(movement) => (movement.content, movement.places),
+                None => {
+                    lost_part(before, &part_places, difference.subjects[0]?).map(|(part, place)| (part, [place; 2]))?
+                }
+            };
+            let boxes = leaf_boxes(before, [content], limit.div_ceil(shown.len()));
+            Some((MovedBoxes { boxes, places, is_lost: difference.movement.is_none() }, difference.to_string()))
+        };
+        let (movements, legend): (Vec<_>, Vec<_>) = shown.iter().copied().filter_map(moved_boxes).unzip();
+        if movements.is_empty() {
             return None;
         }
-        let moved_boxes = |(_, movement): &(_, &Movement)| MovedBoxes {
-            boxes: leaf_boxes(before, [movement.content], SHOWN_PARTS.div_ceil(shown.len())),
-            places: movement.places,
-        };
-        let movements: Vec<_> = shown.iter().map(moved_boxes).collect();
-        let others = leaf_boxes(before, before.roots.iter().map(|&root| Content::Part(root)), SHOWN_PARTS);
+        let others = leaf_boxes(before, before.roots.iter().map(|&root| Content::Part(root)), limit);
         Some(Self {
             views: VIEWS.iter().map(|&(title, right, up)| draw_view(title, [right, up], &movements, &others)).collect(),
-            legend: shown.iter().map(|(difference, _)| difference.to_string()).collect(),
-            hidden: moved.len() - shown.len(),
+            legend,
+            hidden: drawn.len() - shown.len(),
         })
+    }
+}
+
+/// For each part that a root leads to, the place of one of its occurrences in the root's coordinates.
+fn first_places(model: &ProductModel) -> Vec<Option<Transform>> {
+    let mut places = vec![None; model.parts.len()];
+    let mut pending: Vec<_> = model.roots.iter().rev().map(|&root| (root, Transform::IDENTITY)).collect();
+    while let Some((part, place)) = pending.pop() {
+        if places[part].is_none() {
+            places[part] = Some(place);
+            let usages = model.parts[part].usages.iter().rev().map(|&usage| &model.usages[usage]);
+            pending.extend(usages.map(|usage| (usage.child, place * usage.placement.or_identity())));
+        }
+    }
+    places
+}
+
+/// What went with a lost usage or part, and where it was. A higher usage takes nothing with it.
+fn lost_part(model: &ProductModel, places: &[Option<Transform>], subject: Subject) -> Option<(Content, Transform)> {
+    match subject {
+        Subject::Part(part) => Some((Content::Part(part), places[part]?)),
+        Subject::Usage(id) => {
+            let (parent, usage) = (model.parts.iter().position(|part| part.usages.contains(&id))?, &model.usages[id]);
+            Some((Content::Part(usage.child), places[parent]? * usage.placement.or_identity()))
+        }
+        _ => None,
     }
 }
 
@@ -130,7 +164,11 @@ fn draw_view(
             (0..8).flat_map(|start| [1, 2, 4].map(|axis| (start, axis))).filter(|(start, axis)| start & axis == 0)
         {
             let (from, to) = (corners[start], corners[start | axis]);
-            let _ = write!(path, "M{} {}L{} {}", from.x, from.y, to.x, to.y);
+            // Seen along an axis, a box has edges that are points or that lie behind others.
+            let edge = format!("M{} {}L{} {}", from.x, from.y, to.x, to.y);
+            if from != to && !path.contains(&edge) {
+                path += &edge;
+            }
         }
         path
     };
@@ -141,7 +179,7 @@ fn draw_view(
         let centre = (whole.min + whole.max) / 2.0;
         let [from, to] = movement.places.map(|place| pixel(place.transform_point3(centre)).to_array());
         let [was, is] = [0, 1].map(|side| movement.at(side).map(|(bounds, place)| outline(&bounds, &place)).collect());
-        DrawnMovement { was, is, from, to }
+        DrawnMovement { was, is: if movement.is_lost { String::new() } else { is }, from, to }
     });
     DrawnView {
         title,

@@ -46,8 +46,8 @@ impl<'a> Overview<'a> {
     }
 }
 
-/// The cases with this verdict, grouped by cause, the commonest cause first.
-pub(crate) fn by_cause(results: &RunResults, verdict: Verdict) -> Vec<(&str, Vec<&CaseResult>)> {
+/// The tests with this verdict, grouped by their reason without its details, the commonest first.
+pub(crate) fn by_reason(results: &RunResults, verdict: Verdict) -> Vec<(&str, Vec<&CaseResult>)> {
     let mut groups: BTreeMap<&str, Vec<&CaseResult>> = BTreeMap::new();
     for case in results.cases.iter().filter(|case| case.verdict() == verdict) {
         groups.entry(case.judgement.cause()).or_default().push(case);

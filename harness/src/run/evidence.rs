@@ -9,22 +9,24 @@ use crate::suite::{Case, Origin, ReferencedFiles};
 
 /// How many characters of a user's path a stored file's name keeps. File systems allow 255 bytes.
 const NAME_LIMIT: usize = 100;
+const SMALL_INPUT: usize = 1 << 20;
 
 pub(super) struct EvidenceFiles {
-    /// `None` if there will be no result folder. Each file is then dropped once it has been hashed.
-    spool: Option<Spool>,
+    spool: Spool,
+    /// Without a result folder, only small inputs are kept, from which the failures are grouped by cause.
+    keeps_all: bool,
     files: Mutex<BTreeMap<String, FileContents>>,
 }
 
 impl EvidenceFiles {
     pub(super) fn new(spool: Option<Spool>) -> Self {
-        Self { spool, files: Mutex::default() }
+        Self { keeps_all: spool.is_some(), spool: spool.unwrap_or_else(Spool::new), files: Mutex::default() }
     }
 
     pub(super) fn keep(&self, path: String, bytes: Vec<u8>) -> Result<StoredFile, RunError> {
         let stored = StoredFile { path, sha256: sha256(&bytes) };
-        if let Some(spool) = &self.spool {
-            let contents = spool.add(bytes).map_err(RunError::new)?;
+        if self.keeps_all || (stored.path.starts_with("inputs/") && bytes.len() <= SMALL_INPUT) {
+            let contents = self.spool.add(bytes).map_err(RunError::new)?;
             self.files.lock().unwrap_or_else(PoisonError::into_inner).insert(stored.path.clone(), contents);
         }
         Ok(stored)

@@ -27,7 +27,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 pub(crate) use failing_file::{FailingFile, ShrunkFile, SoughtFailure};
 pub(crate) use product::{ProductTrigger, ShrunkProduct, shrink_product};
 pub(crate) use remove_triggers::without_triggers;
-pub(crate) use triggers::{UNUSUAL_SPELLING, is_sign, triggers_of};
+pub(crate) use triggers::{UNUSUAL_SPELLING, is_sign, triggers_of, value_triggers};
 
 use crate::part21::{self, Document};
 use crate::validate::{SchemaSelection, ValidateOptions, validate_selected};

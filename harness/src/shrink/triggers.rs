@@ -69,7 +69,7 @@ fn those_that_hold<const N: usize>(triggers: [(bool, &str); N]) -> Vec<String> {
     triggers.into_iter().filter(|(holds, _)| *holds).map(|(_, name)| name.to_owned()).collect()
 }
 
-pub(super) fn value_triggers(value: &DraftValue) -> Vec<String> {
+pub(crate) fn value_triggers(value: &DraftValue) -> Vec<String> {
     match value {
         DraftValue::String(text) => string_triggers(text),
         DraftValue::Integer(integer) => number_triggers(*integer as f64),

@@ -109,7 +109,7 @@ fn names_stay_text_in_a_terminal_and_on_the_page() {
     assert!(folder.run(&["compare", "a.stp", "b.stp"]).stdout.contains(r"</script>\u{1b}[2J > use 2"));
     let page = folder.run(&["compare", "a.stp", "b.stp", "--format", "html"]).expect_status(1).stdout;
     assert!(!page.contains("<script") && !page.contains('\u{1b}') && page.contains("&lt;script&gt;"));
-    assert_eq!([page.matches("class=\"marked\"").count(), page.matches("<svg").count()], [2, 3]);
+    assert_eq!([page.matches("<mark>moved</mark>").count(), page.matches("<svg").count()], [2, 3]);
 }
 
 #[test]

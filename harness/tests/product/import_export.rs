@@ -50,9 +50,9 @@ fn renaming_fails_only_the_names_in_every_report() {
     let failures: Vec<_> = rows(&folder).into_iter().filter(|row| row["verdict"] == "fail").collect();
     assert_eq!(failures.iter().map(|row| row["cause"].as_str()).collect::<BTreeSet<_>>().len(), 2);
     let line = run.stdout.lines().find(|line| line.starts_with("part-number ")).unwrap();
-    assert!(line.contains(" 0/") && line.contains("the part number"), "{line}");
-    assert!(folder.read("out/summary.md").contains("| part-number | fail 0/"));
-    assert!(folder.read("out/report.html").contains("<th scope=\"row\">part-number</th>"));
+    assert!(line.contains(" 0 of ") && run.stdout.contains("Changes part numbers"), "{}", run.stdout);
+    assert!(folder.read("out/summary.md").contains("| part-number | 0 of "));
+    assert!(folder.read("out/report.html").contains(">Part numbers</a></th>"));
     assert!(folder.read("out/junit.xml").contains(&format!("name=\"{CASE} import-export part-number\"")));
     folder.run(&["report", "verify", "out"]).expect_status(0);
 
@@ -64,7 +64,10 @@ fn renaming_fails_only_the_names_in_every_report() {
     let diff = folder.run(&["report", "diff", "built-in", "out"]).expect_status(1).stdout;
     assert!(diff.contains(&format!("broke {CASE} import-export part-name")) && !diff.contains("placement"), "{diff}");
     let table = folder.run(&["report", "table", "built-in", "out"]).stdout;
-    assert!(table.lines().any(|line| line.starts_with("| part-name | pass ") && line.contains("| fail 0/")), "{table}");
+    assert!(
+        table.lines().any(|line| line.starts_with("| part-name | ") && line.contains(" passed | 0 of ")),
+        "{table}"
+    );
 }
 
 #[test]

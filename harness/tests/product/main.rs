@@ -1,7 +1,7 @@
 //! Tests of the product as its users meet it.
 
-mod browser;
 mod bundled_subset;
+mod causes;
 mod claims;
 mod command_line;
 mod compare;

@@ -57,7 +57,7 @@ fn results_are_still_read_and_never_called_changed() {
     for folder in releases() {
         let verified = folder.run(&["report", "verify", "results"]).expect_status(3);
         assert!(verified.stdout.contains("earn 1 of the stored verdicts"), "{verified:?}");
-        assert!(folder.run(&["report", "table", "results"]).expect_status(0).stdout.contains("pass 1/1"));
+        assert!(folder.run(&["report", "table", "results"]).expect_status(0).stdout.contains("1 of 1 passed"));
         folder.run(&["report", "diff", "results", "results"]).expect_status(0);
     }
 }
