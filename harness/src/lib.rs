@@ -60,6 +60,7 @@ mod checksum;
 #[doc(hidden)]
 pub mod cli;
 mod conformance;
+mod diagram;
 mod files;
 #[cfg(any(test, feature = "fuzzing"))]
 #[doc(hidden)]

@@ -12,7 +12,7 @@ use super::{CommandResult, output};
 use crate::adapter::Claims;
 use crate::bundled::Schemas;
 use crate::product::Feature;
-use crate::suite::{DerivationProgress, Hosts, Module, Origin, ProductSources, Sources, Suite};
+use crate::suite::{DerivationProgress, Hosts, Level, Module, Origin, ProductSources, Sources, Suite};
 use crate::text::printable;
 
 #[derive(Args, Clone)]
@@ -27,6 +27,28 @@ pub(super) struct ModuleArguments {
     /// A part number, such as 1345, or a module's folder; may repeat. A part that is not bundled is looked up in --schema
     #[arg(long = "module", value_name = "MODULE")]
     pub(super) names: Vec<String>,
+}
+
+/// The values of `--level`.
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum LevelArgument {
+    Mim,
+    Arm,
+}
+
+impl LevelArgument {
+    /// The level that was asked for. By default it is the MIM, if the module has one.
+    pub(super) fn level_of(argument: Option<Self>, module: &Module) -> CommandResult<Level> {
+        let level = match argument {
+            Some(Self::Mim) => Level::Mim,
+            None if module.schema(Level::Mim).is_some() => Level::Mim,
+            _ => Level::Arm,
+        };
+        match module.schema(level) {
+            Some(_) => Ok(level),
+            None => Err(format!("module {} has no {level}.exp; try the other --level", module.part).into()),
+        }
+    }
 }
 
 /// `--feature` and `--ignore`.

@@ -5,6 +5,7 @@ mod cases;
 mod compare;
 mod completions;
 mod coverage;
+mod diagram;
 mod findings;
 mod fuzz;
 mod generate;
@@ -86,6 +87,7 @@ enum Command {
     Kit(kit::KitArguments),
     Report(report::ReportArguments),
     Generate(generate::GenerateArguments),
+    Diagram(diagram::DiagramArguments),
     Completions(completions::CompletionsArguments),
 }
 
@@ -111,6 +113,7 @@ fn execute(arguments: Arguments) -> CommandResult {
         Command::Kit(arguments) => kit::execute(arguments),
         Command::Report(arguments) => report::execute(arguments),
         Command::Generate(arguments) => generate::execute(arguments),
+        Command::Diagram(arguments) => diagram::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     }
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{FileContents, TestSelection};
 use crate::adapter::{Answer, Capability, Claims, Outcome};
 use crate::compare::Comparison;
+use crate::diagram::Diagram;
 use crate::judge::{Judgement, Verdict, compare_files, is_hidden_by_the_output};
 use crate::product::{Feature, ProductModel};
 use crate::suite::{Level, Origin, ReferencedFiles, Sources};
@@ -139,6 +140,9 @@ pub(crate) struct ModuleRecord {
     pub(crate) readings: Vec<ReadingRecord>,
     /// The module's test purposes, in the order of their clauses.
     pub(crate) purposes: Vec<PurposeRecord>,
+    /// What the report draws of each schema of a module that is not bundled.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) diagrams: BTreeMap<Level, Diagram>,
 }
 
 /// A test purpose: one thing that the standard demands.

@@ -24,13 +24,8 @@ pub(crate) struct PurposeCases {
 impl PurposeCoverage {
     /// Validates and maps every case of the module. `catalogue` is from [`Module::catalogue`].
     pub(crate) fn measure(module: &Module, catalogue: &Schemas) -> Result<Self, SuiteError> {
-        let schemas = module.compile(catalogue)?;
-        let mut purposes: Vec<Purpose> =
-            schemas.iter().flat_map(|(level, schema)| schema_purposes(module, *level, schema)).collect();
-        let mapping = module.mapping(catalogue)?;
-        purposes.extend(mapping.as_deref().into_iter().flat_map(mapping_purposes));
-        purposes.retain(|purpose| !module.impossible.contains_key(&purpose.id));
-        purposes.sort_by_cached_key(|purpose| clause_order(purpose.clause.as_deref()));
+        let (schemas, mapping) = (module.compile(catalogue)?, module.mapping(catalogue)?);
+        let purposes = module_purposes(module, catalogue)?;
 
         // For each case, whether it covers each purpose.
         let row = |case: &Case| -> Result<Vec<bool>, String> {
@@ -61,6 +56,17 @@ impl PurposeCoverage {
     pub(crate) fn uncovered(&self) -> impl Iterator<Item = &Purpose> {
         self.purposes.iter().filter(|covered| covered.cases.is_empty()).map(|covered| &covered.purpose)
     }
+}
+
+/// All the test purposes of a module, in the order of their clauses.
+pub(crate) fn module_purposes(module: &Module, catalogue: &Schemas) -> Result<Vec<Purpose>, SuiteError> {
+    let schemas = module.compile(catalogue)?;
+    let mut purposes: Vec<Purpose> =
+        schemas.iter().flat_map(|(level, schema)| schema_purposes(module, *level, schema)).collect();
+    purposes.extend(module.mapping(catalogue)?.as_deref().into_iter().flat_map(mapping_purposes));
+    purposes.retain(|purpose| !module.impossible.contains_key(&purpose.id));
+    purposes.sort_by_cached_key(|purpose| clause_order(purpose.clause.as_deref()));
+    Ok(purposes)
 }
 
 /// 5.1.2 comes before 5.1.10, annexes after clauses, and no clause last.

@@ -32,7 +32,7 @@ pub(crate) use crate::validate::constraints;
 pub use case::Level;
 pub(crate) use case::{Case, MappingExpectation, Origin, Reading};
 pub(crate) use context::{SchemaContext, ValidatedFile};
-pub(crate) use coverage::{PurposeCases, PurposeCoverage};
+pub(crate) use coverage::{PurposeCases, PurposeCoverage, module_purposes};
 pub(crate) use derive::{CoverageGap, DerivationProgress};
 pub(crate) use error::SuiteError;
 pub(crate) use folder::Folder;

@@ -155,11 +155,15 @@ impl Module {
         Ok(needs_earlier.then(|| schemas.earlier()).flatten().unwrap_or(schemas))
     }
 
-    /// The module's schema at each of its levels. A bundled module keeps its own, whatever `catalogue` adds.
+    /// The module's schema at each of its levels.
     pub(crate) fn compile(&self, catalogue: &Schemas) -> Result<BTreeMap<Level, Arc<Schema>>, SchemaError> {
-        let bundled = Schemas::bundled();
-        let catalogue = if matches!(self.folder, Folder::Bundled(_)) { &bundled } else { catalogue };
-        self.levels.iter().map(|(level, schema)| Ok((*level, catalogue.get(&schema.name)?))).collect()
+        self.levels.keys().map(|&level| Ok((level, self.compile_level(level, catalogue)?))).collect()
+    }
+
+    /// The module's schema at one of its levels. A bundled module keeps its own, whatever `catalogue` adds.
+    pub(crate) fn compile_level(&self, level: Level, catalogue: &Schemas) -> Result<Arc<Schema>, SchemaError> {
+        let name = self.schema(level).unwrap_or_default();
+        if matches!(self.folder, Folder::Bundled(_)) { Schemas::bundled().get(name) } else { catalogue.get(name) }
     }
 
     /// The module's mapping, if it has one.

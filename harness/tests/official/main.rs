@@ -5,6 +5,7 @@
 mod cases;
 mod data;
 mod declarations;
+mod diagrams;
 mod exchange_files;
 mod gate;
 mod hosts;
@@ -12,6 +13,9 @@ mod lint;
 mod long_forms;
 mod mapping;
 mod module_set;
+#[path = "../product/picture.rs"]
+#[allow(dead_code, reason = "shared with the product tests, which use all of it")]
+mod picture;
 mod practice;
 mod products;
 #[path = "../product/server.rs"]
@@ -42,6 +46,7 @@ const TOPICS: &[(&str, &[Test])] = &[
     ("module_set", module_set::TESTS),
     ("declarations", declarations::TESTS),
     ("store", store::TESTS),
+    ("diagrams", diagrams::TESTS),
     ("validation", validation::TESTS),
 ];
 

@@ -43,7 +43,7 @@ pub use source::{Diagnostic, Severity, Source, Span};
 pub use stored::StoredFile;
 pub use syntax::SupertypeExpression;
 pub use types::*;
-pub use written::{DeclarationCounts, WrittenSchema};
+pub use written::{DeclarationCounts, WrittenImport, WrittenSchema};
 
 /// An interned identifier, in lower case.
 pub type Name = ustr::Ustr;

@@ -1,5 +1,5 @@
-//! Schemas as their files hold them, including their errors. Only `lint` needs these; everything else uses
-//! [`SchemaCatalogue::get`].
+//! Schemas as their files hold them, including their errors and their spelling. Only `lint` and `diagram` need these;
+//! everything else uses [`SchemaCatalogue::get`].
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,7 +8,7 @@ use super::files::{self, SchemaFile};
 use super::parser::ParsedFile;
 use super::resolve::SchemaInFile;
 use super::syntax::{self, DeclarationCategory};
-use super::{Diagnostic, Name, Schema, SchemaCatalogue, SchemaError, Source, Span};
+use super::{Diagnostic, Name, Schema, SchemaCatalogue, SchemaError, Source, Span, Unit};
 
 /// One SCHEMA declaration, or a whole file that has none.
 #[derive(Clone, Debug)]
@@ -24,6 +24,14 @@ pub struct DeclarationCounts {
     pub types: usize,
     pub rules: usize,
     pub functions: usize,
+}
+
+/// A USE or REFERENCE clause, with its names in the letter case of the file.
+pub struct WrittenImport<'a> {
+    pub is_use: bool,
+    pub schema: &'a str,
+    /// Each item with its name in the importing schema. It is empty if the whole schema is imported.
+    pub items: Vec<(&'a str, &'a str)>,
 }
 
 impl SchemaCatalogue {
@@ -129,5 +137,25 @@ impl WrittenSchema {
             rules: count(DeclarationCategory::Rule),
             functions: count(DeclarationCategory::Function),
         }
+    }
+}
+
+impl Unit {
+    /// The schema's name in the letter case of the file.
+    pub fn written_name(&self) -> &str {
+        self.source().slice(self.tree().name.span)
+    }
+
+    pub fn written_imports(&self) -> impl Iterator<Item = WrittenImport<'_>> {
+        let text = |identifier: &syntax::Identifier| self.source().slice(identifier.span);
+        self.tree().imports.iter().map(move |import| WrittenImport {
+            is_use: import.is_use,
+            schema: text(&import.schema),
+            items: import.items.iter().flatten().map(|(item, alias)| (text(item), text(alias))).collect(),
+        })
+    }
+
+    fn tree(&self) -> &syntax::SchemaSyntax {
+        &self.file.schemas[self.file.positions[&self.name]]
     }
 }

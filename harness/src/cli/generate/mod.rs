@@ -14,7 +14,7 @@ use clap::{ArgGroup, Args, value_parser};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use rayon::prelude::*;
 
-use super::arguments::{ModuleArguments, SchemaArguments};
+use super::arguments::{LevelArgument, ModuleArguments, SchemaArguments};
 use super::output::Stdout;
 use super::products::ProductArguments;
 use super::status::{CommandResult, Status};
@@ -23,7 +23,6 @@ use crate::generate::products::PART_LIMIT;
 use crate::generate::{SIZE_LIMIT, seeds};
 use crate::text::printable;
 use requests::ManifestLine;
-use targets::LevelArgument;
 
 const MANIFEST: &str = "manifest.jsonl";
 const COUNT_LIMIT: u64 = 1_000_000;

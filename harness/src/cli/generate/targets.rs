@@ -1,9 +1,8 @@
 //! The schemas that the arguments name.
 
-use clap::ValueEnum;
-
 use super::GenerateArguments;
 use crate::bundled::Schemas;
+use crate::cli::arguments::LevelArgument;
 use crate::cli::status::CommandResult;
 use crate::express::Name;
 use crate::generate::{Generator, Mix};
@@ -11,12 +10,6 @@ use crate::suite::{Level, Module};
 
 /// The most schemas that are compiled in search of the one that imports the others.
 const ROOT_SEARCH_LIMIT: usize = 32;
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum LevelArgument {
-    Mim,
-    Arm,
-}
 
 /// One generator for each module, or one for the schema.
 pub(super) fn open(arguments: &GenerateArguments) -> CommandResult<(Schemas, Vec<Generator>)> {
@@ -40,15 +33,8 @@ pub(super) fn open(arguments: &GenerateArguments) -> CommandResult<(Schemas, Vec
 }
 
 fn for_module(module: &Module, arguments: &GenerateArguments, schemas: &Schemas) -> CommandResult<Generator> {
-    let level = match arguments.level {
-        Some(LevelArgument::Mim) => Level::Mim,
-        None if module.schema(Level::Mim).is_some() => Level::Mim,
-        _ => Level::Arm,
-    };
-    let schema = module
-        .compile(schemas)?
-        .remove(&level)
-        .ok_or_else(|| format!("module {} has no {}.exp; try the other --level", module.part, level.as_str()))?;
+    let level = LevelArgument::level_of(arguments.level, module)?;
+    let schema = module.compile_level(level, schemas)?;
     let mapping = if level == Level::Mim { module.mapping(schemas)? } else { None };
     if arguments.paths_listed && mapping.is_none() {
         return Err(format!(
