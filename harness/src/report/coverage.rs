@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::TallyRow;
 use super::address::encoded;
 use super::headline::StandardName;
+use super::module_diagrams::ModuleDiagrams;
 use crate::judge::Verdict;
 use crate::run::{ModuleRecord, PurposeRecord, RunResults, Summary};
 
@@ -15,6 +16,7 @@ pub(super) struct ModuleCoverage<'a> {
     version: Option<u32>,
     summary: Summary,
     capabilities: Vec<TallyRow>,
+    diagrams: Option<ModuleDiagrams>,
     all: PurposeCounts<'a>,
     clauses: Vec<PurposeCounts<'a>>,
 }
@@ -37,6 +39,7 @@ impl<'a> ModuleCoverage<'a> {
             version: module.version,
             summary: Summary::of(results.cases.iter().filter(|case| case.module == module.part)),
             capabilities: TallyRow::by_capability(results, Some(module)),
+            diagrams: ModuleDiagrams::of(module, &results.suite.sources),
             all: PurposeCounts::of(&module.purposes),
             clauses,
         }

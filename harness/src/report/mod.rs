@@ -16,7 +16,6 @@ mod instance_diagram;
 mod junit;
 mod markdown;
 mod marked_tree;
-#[allow(dead_code, reason = "report.html does not show the diagrams yet")]
 mod module_diagrams;
 mod movement_drawing;
 mod overview;

@@ -23,6 +23,7 @@ const TEMPLATES: &[(&str, &str)] = &[
     ("evidence.html", include_str!("templates/evidence.html")),
     ("tests.html", include_str!("templates/tests.html")),
     ("modules.html", include_str!("templates/modules.html")),
+    ("diagrams.html", include_str!("templates/diagrams.html")),
     ("about.html", include_str!("templates/about.html")),
     ("paper.html", include_str!("templates/paper.html")),
     ("report.css", include_str!("templates/report.css")),

@@ -33,6 +33,7 @@ mod platforms;
 mod practice;
 mod processes;
 mod regressions;
+mod report_diagrams;
 mod reports;
 mod run;
 mod schemas;
