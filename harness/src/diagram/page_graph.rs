@@ -95,7 +95,7 @@ impl PageGraph {
                     }
                 }
                 _ if home == page => {
-                    let target = builder.box_for((line.to, positions[line.to].is_none()));
+                    let target = builder.box_for((line.to, positions[line.to].is_none().then_some(line.from)));
                     builder.add_line(line, target);
                 }
                 _ => {}
@@ -129,18 +129,19 @@ struct PageGraphBuilder<'a> {
     diagram: &'a Diagram,
     verdicts: Option<&'a [Verdict]>,
     graph: PageGraph,
-    /// The item of each symbol. One that is not a subject has one item where lines start, and another where they end.
-    boxes: BTreeMap<(usize, bool), usize>,
+    /// The item of each symbol. One that is not a subject has a further item for each symbol whose lines end at it,
+    /// since lines to a shared box would cross.
+    boxes: BTreeMap<(usize, Option<usize>), usize>,
     /// The item of each label, by the item before it.
     labels: BTreeMap<(usize, usize), usize>,
 }
 
 impl PageGraphBuilder<'_> {
     fn box_of(&mut self, symbol: usize) -> usize {
-        self.box_for((symbol, false))
+        self.box_for((symbol, None))
     }
 
-    fn box_for(&mut self, key: (usize, bool)) -> usize {
+    fn box_for(&mut self, key: (usize, Option<usize>)) -> usize {
         if let Some(&item) = self.boxes.get(&key) {
             return item;
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::layout::{PageLayout, lay_out};
-use super::model::{Diagram, Relationship};
+use super::model::{Diagram, LineStyle, Relationship};
 use super::page_graph::{PageGraph, PageItem, PagePosition};
 use super::wording::outcome_of;
 use crate::judge::Verdict;
@@ -123,7 +123,21 @@ fn with_continuations(original: &Diagram, verdicts: Option<&[Verdict]>) -> Diagr
     }
     let with_copies = |&subject: &usize| [subject].into_iter().chain(copies.remove(&subject).unwrap_or_default());
     diagram.subjects = original.subjects.iter().flat_map(with_copies).collect();
+    move_copies_to_their_subtypes(&mut diagram, original.symbols.len());
     diagram
+}
+
+/// Puts each copy before the first subtype that it leads to, so that the two can share a page.
+fn move_copies_to_their_subtypes(diagram: &mut Diagram, first_copy: usize) {
+    let places = BTreeMap::from_iter(diagram.subjects.iter().enumerate().map(|(at, &subject)| (subject, at)));
+    let mut new_places = BTreeMap::new();
+    let to_subtypes = diagram.relationships.iter().filter(|line| line.style == LineStyle::Thick);
+    for line in to_subtypes.filter(|line| line.subject >= first_copy) {
+        if places.get(&line.to) > places.get(&line.subject) {
+            new_places.entry(line.subject).or_insert(places[&line.to]);
+        }
+    }
+    diagram.subjects.sort_by_key(|it| new_places.get(it).map_or((places[it], 1), |&place| (place, 0)));
 }
 
 /// The height of a line's label, or of the box at its far end.
