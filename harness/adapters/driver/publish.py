@@ -83,7 +83,7 @@ def take_picture(page: Path, picture: Path) -> None:
         print(f"{picture} is left as it is: chromium is not installed")
         return
     options = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking", "--hide-scrollbars"]
-    options += ["--disable-component-update", "--disable-sync", "--window-size=1000,1000"]
+    options += ["--disable-component-update", "--disable-sync", "--window-size=1280,760"]
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         options.append("--no-sandbox")
     with tempfile.TemporaryDirectory() as profile:
