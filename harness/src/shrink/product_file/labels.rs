@@ -15,12 +15,11 @@ use crate::shrink::triggers::string_triggers;
 impl Shrinker<'_> {
     pub(super) fn simplify_labels(&mut self) {
         let labels = |shrinker: &Self| unusual_labels(&ProductOutline::of(&shrinker.best));
-        let plain = |(place, _): (ValuePath, String)| {
-            // The place keeps it apart from the other labels.
-            let text = format!("{FILLER}{}{}", place.entry, place.path[0]);
-            (place, DraftValue::String(text))
-        };
-        self.make_edits(&Vec::from_iter(labels(self).into_iter().map(plain)));
+        let text = self.best.text();
+        let unused =
+            (1..).map(|number| format!("{FILLER}{number}")).filter(|plain| !text.contains(&format!("'{plain}'")));
+        let edits = labels(self).into_iter().zip(unused).map(|((place, _), plain)| (place, DraftValue::String(plain)));
+        self.make_edits(&Vec::from_iter(edits));
         for (place, text) in labels(self) {
             self.simplify_string(&place, &text);
         }

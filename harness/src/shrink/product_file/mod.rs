@@ -75,11 +75,10 @@ impl Shrinker<'_> {
         let mut outline = ProductOutline::of(&self.best);
         self.bisect(&(simplification.places)(&outline), &mut |shrinker, places| {
             let Some(candidate) = (simplification.edit)(&outline, places) else { return false };
-            let text = candidate.text();
-            if text == outline.file.text() {
+            if candidate.text() == outline.file.text() {
                 return true;
             }
-            let is_accepted = shrinker.attempt_text(&text);
+            let is_accepted = shrinker.attempt_with_repair(candidate);
             if is_accepted {
                 outline = ProductOutline::of(&shrinker.best);
             }

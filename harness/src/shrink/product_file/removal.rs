@@ -7,6 +7,8 @@ use crate::part21::draft::DraftValue;
 use crate::shrink::editable_file::EditableFile;
 use crate::shrink::instances::without_references_to;
 
+pub(super) const PROTOCOL: &str = "APPLICATION_PROTOCOL_DEFINITION";
+
 impl ProductOutline {
     /// The file without the `gone` records. `None` if that would take one of the other main records with it.
     pub(super) fn without(&self, gone: &[u64]) -> Option<EditableFile> {
@@ -66,7 +68,10 @@ impl ProductOutline {
 
     /// Adds each record that has lost its last user.
     fn add_unused(&self, removed: &mut FxHashSet<u64>, referrers: &FxHashMap<u64, Vec<u64>>, kept: &FxHashSet<u64>) {
-        let mut users: FxHashMap<u64, usize> = referrers.iter().map(|(name, users)| (*name, users.len())).collect();
+        // Some exporters give each part an application context of its own. Its protocol must not keep it in use.
+        let is_protocol = |name: &&u64| self.has_keyword(**name, PROTOCOL);
+        let count = |users: &Vec<u64>| users.len() - users.iter().filter(is_protocol).count();
+        let mut users: FxHashMap<u64, usize> = referrers.iter().map(|(name, users)| (*name, count(users))).collect();
         let mut pending = Vec::from_iter(removed.iter().copied());
         while let Some(name) = pending.pop() {
             for target in self.record(name).map(|record| record.references()).unwrap_or_default() {
@@ -74,6 +79,7 @@ impl ProductOutline {
                 *count = count.saturating_sub(1);
                 if *count == 0 && !kept.contains(&target) && removed.insert(target) {
                     pending.push(target);
+                    removed.extend(referrers.get(&target).into_iter().flatten().filter(is_protocol));
                 }
             }
         }

@@ -6,11 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::Simplification;
 use super::outline::ProductOutline;
+use super::removal::PROTOCOL;
 use super::solids::with_block_in;
 use crate::shrink::editable_file::{EditableFile, EditableRecord};
 
 /// The records that nothing refers to, and without which a file has no protocol or its parts have no category.
-const ALWAYS_KEPT: [&str; 2] = ["APPLICATION_PROTOCOL_DEFINITION", "PRODUCT_RELATED_PRODUCT_CATEGORY"];
+const ALWAYS_KEPT: [&str; 2] = [PROTOCOL, "PRODUCT_RELATED_PRODUCT_CATEGORY"];
 /// Each part is tried as the root only once there are at most this many.
 const FEW_PARTS: usize = 64;
 

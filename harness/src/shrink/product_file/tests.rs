@@ -74,6 +74,16 @@ fn a_unit_or_another_record_that_fails_is_named() {
 }
 
 #[test]
+fn a_part_goes_with_its_own_application_context() {
+    let own = "DATA;\n#1=APPLICATION_CONTEXT('own');\n#2=APPLICATION_PROTOCOL_DEFINITION('','',2000,#1);\n\
+               #3=PRODUCT_CONTEXT('',#1,'');\n";
+    let file = cart().replace("DATA;\n", own).replace("'lamp','',(#102)", "'lamp','',(#3)");
+    assert!(file.contains("(#3)"));
+    let (parts, _, needs) = shrunk(file, |_, tree| tree.contains("turned 180°"));
+    assert_eq!((parts, needs), (2, vec!["a rotation".to_owned()]));
+}
+
+#[test]
 fn a_file_with_a_damaged_record_and_a_dangling_reference_is_shrunk_too() {
     let damaged = cart().replace("DATA;\n", "DATA;\n#1=BROKEN('a' 'b');\n#2=NOTE(#99999);\n");
     let (parts, _, needs) = shrunk(damaged, |text, tree| text.contains("BROKEN") && tree.contains("turned"));
