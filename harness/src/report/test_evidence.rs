@@ -12,6 +12,7 @@ use super::movement_drawing::MovementDrawing;
 use super::test_list::TestLabel;
 use crate::adapter::Capability;
 use crate::compare::{Difference, Effect};
+use crate::grouping::grouped;
 use crate::judge::{InputPlace, Verdict};
 use crate::part21;
 use crate::product::Feature;
@@ -71,15 +72,7 @@ struct ShownLines {
 
 /// Joins the tests of a case that have the same reason, in the order of the first of each.
 pub(super) fn tests_alike<'a>(tests: &[&'a CaseResult]) -> Vec<Vec<&'a CaseResult>> {
-    let (mut groups, mut positions) = (Vec::<Vec<_>>::new(), rustc_hash::FxHashMap::default());
-    for &test in tests {
-        let position = *positions.entry((&test.id, &test.judgement.reason)).or_insert(groups.len());
-        if position == groups.len() {
-            groups.push(Vec::new());
-        }
-        groups[position].push(test);
-    }
-    groups
+    grouped(tests.iter().copied(), |test| (&test.id, &test.judgement.reason))
 }
 
 impl<'a> TestEvidence<'a> {
@@ -88,7 +81,9 @@ impl<'a> TestEvidence<'a> {
         let (test, judgement) = (tests[0], &tests[0].judgement);
         let mut places: Vec<InputPlace> = judgement.places.iter().take(PLACES).cloned().collect();
         if places.is_empty() {
-            places.extend(suspect.and_then(|instance| place_of(read(run, test.input.as_ref())?, instance)));
+            // The results of release 0.1.0 store instances, and no places.
+            let instance = judgement.instances.first().copied().or(suspect);
+            places.extend(instance.and_then(|instance| place_of(read(run, test.input.as_ref())?, instance)));
         }
         let mut expected: Vec<&str> = tests.iter().map(|test| expected_of(test)).collect();
         expected.dedup();
@@ -108,7 +103,7 @@ impl<'a> TestEvidence<'a> {
             actual: if judgement.actual.is_empty() { &judgement.reason } else { &judgement.actual },
             is_known: tests.iter().all(|test| test.known_failure),
             regression: tests.iter().find_map(|test| test.regression.as_deref()),
-            is_place_inferred: judgement.places.is_empty(),
+            is_place_inferred: judgement.places.is_empty() && judgement.instances.is_empty(),
             more_places: judgement.places.len().saturating_sub(PLACES),
             places,
             differences: ShownLines::of(judgement.differences.iter().map(String::as_str), DIFFERENCES),
