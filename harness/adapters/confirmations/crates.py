@@ -67,7 +67,7 @@ OF_CRATES = [
     ),
     ProductFinding(
         "cadmpeg-mirror",
-        "A usage that mirrors its component is left out. That is reported as a loss, as its README says.",
+        "A usage that mirrors its component is left out. That is reported as a loss, and only rigid placements are offered.",
         {CADMPEG: loses(CADMPEG_WRITE, "NEXT_ASSEMBLY_USAGE_OCCURRENCE")},
         placed(operator(SECOND, y="0.,-1.,0.")),
         placed(operator(SECOND)),

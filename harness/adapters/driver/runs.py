@@ -61,7 +61,8 @@ class Run:
             yield from (it for it in PRODUCT_FINDINGS if it.explains_test(name, test["id"], test["feature"]))
         elif test["verdict"] == "fail":
             text = (self.folder / test["input"]["path"]).read_text(encoding="utf-8").partition("FILE_DESCRIPTION")[2]
-            yield from (it for it in FINDINGS if it.implementation == name and it.explains(test["reason"], text))
+            reason = f"{test['reason']}\n{test['answer'].get('message', '')}"
+            yield from (it for it in FINDINGS if it.implementation == name and it.explains(reason, text))
 
     def unexplained_tests(self) -> list[Json]:
         """A library may refuse a file whose validity turns on an erratum."""
