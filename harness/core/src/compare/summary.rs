@@ -3,10 +3,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use glam::DVec3;
+use rustc_hash::FxHashMap;
 
 use super::Sides;
 use super::points::{distinct, mean};
-use crate::product::{Bounds, PartId, ProductModel, Solid, SolidForm, SolidId, Subject, Surface};
+use crate::product::{Bounds, Colour, PartId, ProductModel, Solid, SolidForm, SolidId, Subject, Surface, UsageId};
 use crate::tolerance::Tolerance;
 
 /// The half size, in millimetres, that is assumed for a solid with no known point.
@@ -29,6 +30,8 @@ pub(super) struct ProductSummary<'m> {
     pub fixed_points: Vec<Vec<DVec3>>,
     /// By usage, a hash of its name and designator, and one of all else that is said of it.
     pub usages: Vec<[u64; 2]>,
+    /// For each usage that has colours of its own, their hash.
+    pub usage_colours: FxHashMap<UsageId, u64>,
 }
 
 /// A hash of texts is 0 if they are all empty.
@@ -40,6 +43,8 @@ pub(super) struct ContentSummary {
     pub shape: u64,
     /// A hash of all else that is said of it, which tells apart things that are otherwise alike.
     pub details: u64,
+    /// A hash of the colours of its solids, which outlast names and versions in many systems.
+    pub colours: u64,
     /// A point that moves with the content, and not with the frame that it is modelled in.
     pub centre: DVec3,
     /// How far the content reaches from the centre.
@@ -64,7 +69,16 @@ pub(super) fn summarise(models: Sides<&ProductModel>, tolerance: Tolerance) -> S
     let mut summaries = models.map(|model| {
         let fixed_points: Vec<_> = model.solids.iter().map(|solid| fixed_points(solid, tolerance)).collect();
         let solids = model.solids.iter().zip(&fixed_points).map(|(solid, points)| summarise_solid(solid, points));
-        ProductSummary { model, solids: solids.collect(), parts: Vec::new(), fixed_points, usages: Vec::new() }
+        let of_one_level = model.occurrence_colours.iter().filter(|it| it.chain.len() == 1);
+        let usage_colours = of_one_level.map(|it| (it.chain[0], hash_of_colours(&it.colours))).collect();
+        ProductSummary {
+            model,
+            solids: solids.collect(),
+            parts: Vec::new(),
+            fixed_points,
+            usages: Vec::new(),
+            usage_colours,
+        }
     });
     classify_solids(&mut summaries, tolerance);
     summaries.iter_mut().for_each(summarise_parts);
@@ -91,12 +105,13 @@ fn summarise_solid(solid: &Solid, fixed_points: &[DVec3]) -> ContentSummary {
     // One or two vertices, as a sphere has, would not show a turn about their line.
     let bounds =
         if solid.vertices.len() > 2 || !solid.circles.is_empty() { solid.bounds() } else { cube(centre, radius) };
-    let colours: Vec<_> = solid.colours.iter().map(ToString::to_string).collect();
+    let colours = hash_of_colours(&solid.colours);
     ContentSummary {
         number: 0,
         name: 0,
         shape: 0,
-        details: hash(colours),
+        details: colours,
+        colours,
         centre,
         radius,
         bounds,
@@ -150,6 +165,7 @@ fn summarise_parts(summary: &mut ProductSummary<'_>) {
         name: 0,
         shape: 0,
         details: 0,
+        colours: 0,
         centre: DVec3::ZERO,
         radius: 0.0,
         bounds: Bounds::ORIGIN,
@@ -186,6 +202,7 @@ fn summarise_parts(summary: &mut ProductSummary<'_>) {
                 part.unread_file.is_some(),
             )),
             details: hash((&part.labels.version, &part.labels.description, part_details[id], solid_details)),
+            colours: content.clone().fold(0, |sum: u64, (inner, _)| sum.wrapping_add(inner.colours)),
             centre,
             radius,
             bounds,
@@ -203,6 +220,10 @@ pub(super) fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);
     hasher.finish()
+}
+
+fn hash_of_colours(colours: &[Colour]) -> u64 {
+    hash(Vec::from_iter(colours.iter().map(ToString::to_string)))
 }
 
 fn hash_of_texts(texts: &[&String]) -> u64 {

@@ -47,6 +47,7 @@ pub(super) struct Candidate {
     pub outer_solid_count: Option<f64>,
     pub label: u64,
     pub details: u64,
+    pub colours: u64,
     pub centre: DVec3,
     pub place: Transform,
 }
@@ -177,7 +178,7 @@ pub(super) fn may_be_same(before: &Candidate, after: &Candidate) -> bool {
     };
     // Where a part is split into a part for each solid, one of those may keep its name.
     let is_piece = |piece: &Candidate, whole: &Candidate| {
-        piece.solid_count < whole.solid_count && piece.outer_solid_count == Some(whole.solid_count)
+        whole.height == 1 && piece.solid_count < whole.solid_count && piece.outer_solid_count == Some(whole.solid_count)
     };
     [(before, after), (after, before)]
         .into_iter()

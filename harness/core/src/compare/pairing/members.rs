@@ -187,6 +187,10 @@ impl<'s> MemberPairer<'s> {
             outer_solid_count: member.within.map(|outer| summary.of(members[outer].content).solid_count),
             label,
             details: hash((content.details, usage_details)),
+            colours: member
+                .usage
+                .and_then(|usage| summary.usage_colours.get(&usage).copied())
+                .unwrap_or(content.colours),
             centre: place.transform_point3(content.centre),
             place,
         }

@@ -58,7 +58,8 @@ pub(super) fn pair_in_place(
     found
 }
 
-/// Pairs members that lie in different places: in order if all moved alike, and else each with the nearest.
+/// Pairs members that lie in different places: in order if all moved alike, and else each with the nearest,
+/// those of one colour first.
 pub(super) fn pair_moved(
     open: &Sides<Vec<Candidate>>,
     positions: &Sides<Vec<usize>>,
@@ -77,12 +78,16 @@ pub(super) fn pair_moved(
     if moved_alike && positions[0].len() == positions[1].len() {
         return ordered;
     }
-    let mut found = pair_nearest(open, positions, &fits);
-    let left_over = [0, 1].map(|side| {
-        let paired: rustc_hash::FxHashSet<_> = found.iter().map(|pair| pair[side]).collect();
-        positions[side].iter().copied().filter(|position| !paired.contains(position)).collect()
-    });
-    found.extend(in_order(&left_over));
+    let left_over = |found: &[Sides<usize>]| -> Sides<Vec<usize>> {
+        [0, 1].map(|side| {
+            let paired: rustc_hash::FxHashSet<_> = found.iter().map(|pair| pair[side]).collect();
+            positions[side].iter().copied().filter(|position| !paired.contains(position)).collect()
+        })
+    };
+    let mut found =
+        pair_nearest(open, positions, |before, after| before.colours == after.colours && fits(before, after));
+    found.extend(pair_nearest(open, &left_over(&found), &fits));
+    found.extend(in_order(&left_over(&found)));
     found
 }
 

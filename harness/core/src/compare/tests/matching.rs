@@ -107,6 +107,8 @@ fn a_new_root_that_takes_a_component_is_not_the_old_root_renamed() {
     );
     assert_changed(&compare_files(&file(PAIR), &file(&wrapped)), &[Structure]);
     assert_changed(&compare_files(&file(&wrapped), &file(PAIR)), &[Structure]);
+    let messages = messages(&compare_files(&file(PAIR), &file(&wrapped)));
+    assert!(messages.contains(&"top > second: this use of 'B' was lost".to_owned()), "{messages:?}");
 }
 
 #[test]
@@ -141,6 +143,33 @@ fn the_colour_of_an_occurrence_may_be_given_to_its_solids() {
         assert_changed(&compare_files(&product("", of_first, of_second), &overridden), expected);
     }
     assert_changed(&compare_files(&overridden, &product("", "blue", "red")), &[Colour]);
+}
+
+#[test]
+fn equal_parts_that_are_moved_and_renamed_are_told_apart_by_their_colours() {
+    let product = |first: &str, second: &str, places: [u32; 2]| {
+        file(&format!(
+            "parts = [{{ name = 'top' }}, {{ name = '{first}', number = '{first}', size = [9, 8, 7], colour = 'red' }}, {{ name = '{second}', number = '{second}', size = [9, 8, 7] }}]
+             usages = [{{ in = 'top', of = '{first}', at = [{}, 0, 0] }}, {{ in = 'top', of = '{second}', at = [{}, 0, 0] }}]",
+            places[0], places[1]
+        ))
+    };
+    let comparison = compare_files(&product("A", "B", [300, 80]), &product("C", "D", [1, 0]));
+    assert_changed(&comparison, &[Placement, PartNumber, PartName]);
+    let comparison = compare_files(&product("A", "B", [300, 80]), &product("C", "D", [1, 2]));
+    assert_changed(&comparison, &[Placement, PartNumber, PartName]);
+}
+
+#[test]
+fn unnamed_uses_that_are_moved_are_told_apart_by_their_colours() {
+    let product = |places: [u32; 2]| {
+        file(&format!(
+            "parts = [{{ name = 'top' }}, {{ name = 'key', size = [9, 8, 7], colour = 'blue' }}]
+             usages = [{{ in = 'top', of = 'key', at = [{}, 0, 0], colour = 'red' }}, {{ in = 'top', of = 'key', at = [{}, 0, 0] }}]",
+            places[0], places[1]
+        ))
+    };
+    assert_changed(&compare_files(&product([0, 100]), &product([90, 20])), &[Placement]);
 }
 
 #[test]
