@@ -13,11 +13,12 @@ from .small_assemblies import (
     placed,
     single,
     with_coloured_inner_use,
+    with_coloured_subassembly,
     with_coloured_use,
     with_second_part,
 )
 from .small_products import ORIGIN, SECOND_SOLID, SOLID, colour, frame, part, presentation, product, tetrahedron
-from .symptoms import writes, writes_nothing, writes_pattern
+from .symptoms import leaves_a_solid_unstyled, writes, writes_nothing, writes_pattern
 
 TWO_SOLIDS = tetrahedron(SECOND_SOLID) + colour(1000, SOLID, "0.75,0.75,0.75") + presentation(1200, PIECE + 2, 1000)
 # The result has linear colours, and this is 0.75 in sRGB.
@@ -33,6 +34,15 @@ OF_ITS_USERS = [
         "structure",
         cases="mapped-item-with-.*",
         needs="^a placement by mapped item$",
+    ),
+    ProductFinding(
+        "freecad-coloured-subassembly",
+        "In a coloured use of a subassembly with a solid of its own, one of two uses in one place loses its colour.",
+        {FREECAD: leaves_a_solid_unstyled(FREECAD_WRITE_COLOURS)},
+        with_coloured_subassembly(apart="0.,0.,0."),
+        with_coloured_subassembly(apart="5.,0.,0."),
+        "colour",
+        needs="solid of its own.*two usages in one place.*colour of one occurrence",
     ),
     ProductFinding(
         "freecad-empty-part",

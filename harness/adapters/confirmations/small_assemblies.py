@@ -110,6 +110,21 @@ def with_coloured_inner_use(rgb: str) -> str:
     return with_subassembly(uses=1) + shape + coloured(colour(1100, SOLID, rgb, overridden=1000, context=1300))
 
 
+def with_coloured_subassembly(apart: str) -> str:
+    """The subassembly has a solid of its own, whose colour its use overrides, and two uses of the coloured piece."""
+    places = [(SECOND_USE, EXTRA), (THIRD_USE, 1400)]
+    return product(
+        part(TOP, "top", ORIGIN, SECOND) + MOVED,
+        part(MIDDLE, "middle", EXTRA, 1400, SECOND_SOLID) + frame(EXTRA) + frame(1400, at=apart),
+        part(PIECE, "piece", FIRST, SOLID) + IDENTITY + tetrahedron(SECOND_SOLID),
+        usage(USE, TOP, MIDDLE) + by_transformation(USE, TOP, MIDDLE, EXTRA, SECOND),
+        *(usage(n, MIDDLE, PIECE) + by_transformation(n, MIDDLE, PIECE, FIRST, place) for n, place in places),
+        f"#1300=SHAPE_REPRESENTATION('',(#{SECOND}),#{TOP + 2});#1301=SHAPE_DEFINITION_REPRESENTATION(#{USE + 1},#1300);",
+        coloured() + colour(1500, SECOND_SOLID, "0.5,0.5,0.5") + presentation(1700, MIDDLE + 2, 1500, 1600),
+        colour(1600, SECOND_SOLID, "0.75,0.75,0.75", overridden=1500, context=1300),
+    )
+
+
 def mapped_twice(
     *records: str, items: tuple[int, ...] = (SOLID,), is_mapped: bool = True, lists_targets: bool = False
 ) -> str:

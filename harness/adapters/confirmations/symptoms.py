@@ -52,6 +52,15 @@ def loses(script: Script, *wanted: str) -> Symptom:
     return Symptom(f"the output has no `{wanted[0]}`", is_lost)
 
 
+def leaves_a_solid_unstyled(script: Script) -> Symptom:
+    def has_unstyled_solid(text: str) -> bool:
+        output = re.sub(r"\s", "", written(script, text))
+        styled = re.findall(r"STYLED_ITEM\('[^']*',\([^)]*\),(#\d+)", output)
+        return any(solid not in styled for solid in re.findall(r"(#\d+)=MANIFOLD_SOLID_BREP", output))
+
+    return Symptom("a solid of the output has no style", has_unstyled_solid)
+
+
 def misplaces(script: Script, right: list[Point], wrong: list[Point]) -> Symptom:
     """The solids' centroids are the wrong ones. Both lists are sorted, and any third answer is an error."""
 
