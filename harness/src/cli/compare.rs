@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::arguments::{FeatureArguments, SchemaArguments};
-use super::findings::counted;
 use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
 use super::spinner::spinner;
 use super::status::{CommandResult, Status};
@@ -16,7 +15,7 @@ use crate::bundled::Schemas;
 use crate::compare::{CompareOptions, Comparison, Difference, FeatureStatus, compare_models, group_alike, read_both};
 use crate::grouping::grouped;
 use crate::product::{Feature, decimal};
-use crate::report::{ComparisonSection, comparison_page};
+use crate::report::{ComparisonSection, comparison_page, counted};
 use crate::text::printable;
 
 /// How many groups of differences are printed for a feature, and how many places for a group, without `--all`.

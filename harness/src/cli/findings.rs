@@ -7,6 +7,7 @@ use crate::gate::{
     FindingState, GateOutcome, GateSummary, GatedFile, finding_line, group_findings, group_unevaluated, instance_list,
     unevaluated_line,
 };
+use crate::report::counted;
 use crate::text::{printable, shortened};
 use crate::validate::{Finding, Unevaluated};
 
@@ -135,8 +136,4 @@ fn noun(state: FindingState) -> &'static str {
         FindingState::Warning => "warning",
         FindingState::Accepted => "accepted finding",
     }
-}
-
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -5,14 +5,13 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 
 use super::arguments::SourceArguments;
-use super::findings::counted;
 use super::implementation::{capability_parser, level_parser, option_parser};
 use super::products::{ProductArguments, implying_import_export};
 use super::verdicts::{self, KnownFailureArguments};
 use super::{CommandResult, Status, output};
 use crate::adapter::{Capability, Part21Option, Pics};
 use crate::kit::Kit;
-use crate::report::ResultFolder;
+use crate::report::{ResultFolder, counted};
 use crate::suite::{Level, ProductSources};
 
 const UNMATCHED_FILES_SHOWN: usize = 10;

@@ -6,12 +6,12 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::arguments::{ModuleArguments, OutputFormat, SchemaArguments};
-use super::findings::counted;
 use super::output::{self, BAD, DOUBTFUL, GOOD, STRONG, Stdout};
 use super::spinner::spinner;
 use super::status::{CommandResult, Status};
 use crate::express::{DeclarationCounts, Severity};
 use crate::lint::{self, LintFinding, LintReport, LintRequest};
+use crate::report::counted;
 use crate::text::printable;
 
 /// Find mistakes in EXPRESS schemas and in the mappings of modules

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::{Args, ValueEnum};
 
 use super::arguments::{ModuleArguments, SchemaArguments};
-use super::findings::{FindingDetail, counted, write_findings, write_unevaluated};
+use super::findings::{FindingDetail, write_findings, write_unevaluated};
 use super::output::{self, DOUBTFUL, Listing, Stdout};
 use super::spinner::spinner;
 use super::status::{CommandResult, Status};
@@ -19,6 +19,7 @@ use crate::grouping::grouped;
 use crate::mapping::{FILE_NAME, Mapped, Mapping};
 use crate::part21::{self, Document};
 use crate::product::{self, Feature, ProductSource};
+use crate::report::counted;
 use crate::suite::Module;
 use crate::text::printable;
 

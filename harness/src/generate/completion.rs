@@ -10,6 +10,8 @@ use crate::express::EntityId;
 use crate::population::{Instance, Population};
 
 const ATTEMPTS: u64 = 3;
+/// The search is random, so a few more attempts are made before a population is given up.
+const ATTEMPTS_WHILE_NONE_IS_FOUND: u64 = 7;
 /// A schema usually demands only a few plain instances around the given ones. A longer search piles up odd ones.
 const BUDGET: RepairBudget = RepairBudget { rounds: 6, attempts: 2, edits_per_attempt: 10, ..RepairBudget::FULL };
 
@@ -22,11 +24,14 @@ pub(crate) fn complete(given: &Population, left_broken: &[impl AsRef<str>]) -> R
         left_broken.iter().any(|it| it.as_ref() == name)
     };
     let (mut found, mut unrepaired) = (Vec::new(), None);
-    for attempt in 0..ATTEMPTS {
+    for attempt in 0..ATTEMPTS_WHILE_NONE_IS_FOUND {
+        if attempt >= ATTEMPTS && !found.is_empty() {
+            break;
+        }
         let mut choices = ChoiceSource::seeded(attempt);
         let mix = Mix { sharing: if attempt % 2 == 0 { 255 } else { 0 }, optional_values: 0, ..Mix::minimal() };
         let builder = &mut PopulationBuilder::extending(given, &mut choices, mix);
-        builder.factory_mut().set_cost_margin(attempt as u32 / 2 * COST_MARGIN);
+        builder.factory_mut().set_cost_margin((attempt % 4) as u32 / 2 * COST_MARGIN);
         let outcome = Repairer::new(BUDGET).tolerating(&is_tolerated).repair_all(builder).unwrap_or_default();
         match outcome.unrepaired.into_iter().next() {
             None => found.push(builder.build()),

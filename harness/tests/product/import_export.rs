@@ -131,7 +131,10 @@ fn features_and_protocols_are_selected() {
         (&["run", CASE, "--feature", "quantity"], "no selected case has a selected feature"),
         (&["run", CASE], "need `--capability import-export`"),
         (&["run", "--ap", "210"], "expected 203, 214 or 242"),
-        (&["fuzz", "--capability", "import-export", "--against-exec", "true"], "a second implementation adds nothing"),
+        (
+            &["fuzz", "--capability", "import-export", "--against-exec", "cp {input} {output}"],
+            "a second implementation adds nothing",
+        ),
     ] {
         assert!(folder.run(arguments).expect_status(2).stderr.contains(message), "{arguments:?}");
     }
@@ -201,7 +204,7 @@ fn a_pics_claims_some_features_over_json_lines() {
     folder.run(&["report", "verify", "both"]).expect_status(0);
     folder.write("requests", "");
     folder.run(&["fuzz", "--module", "1275", "--runs", "3", "--impl", "tool.toml"]).expect_status(0);
-    assert_eq!(BTreeSet::from_iter(folder.read("requests").lines()), ["read"].into());
+    assert_eq!(BTreeSet::from_iter(folder.read("requests").lines()), ["import-export", "read"].into());
 }
 
 #[test]
