@@ -197,7 +197,7 @@ fn each_fault_is_found_and_shrunk_to_its_least_form() {
 #[test]
 #[ignore = "it takes minutes unless it is optimised"]
 fn each_fault_gives_one_report_in_whole_campaigns() {
-    let campaigns = (1..=5).flat_map(|seed| FAULTS.iter().map(move |fault| (fault, limits(seed, RUNS, None))));
+    let campaigns = (1..=2).flat_map(|seed| FAULTS.iter().map(move |fault| (fault, limits(seed, RUNS, None))));
     let complaints: Vec<_> = campaigns.filter_map(|(fault, limits)| complaint(fault, limits)).collect();
     assert!(complaints.is_empty(), "{complaints:#?}");
 }

@@ -158,7 +158,10 @@ fn has_the_same_cause(known: &ProductCause, new: &ProductCause) -> bool {
         needs
     };
     if !new.needs.is_empty() {
-        return known.needs == new.needs || (!essence(new).is_empty() && essence(known) == essence(new));
+        return known.needs == new.needs
+            || (!essence(new).is_empty() && essence(known) == essence(new))
+            || follows_from(new, known)
+            || follows_from(known, new);
     }
     // A solid of another size has also moved, and a lost usage may leave its part standing alone.
     let subject = |cause: &ProductCause| match cause.symptom.feature() {
@@ -167,4 +170,13 @@ fn has_the_same_cause(known: &ProductCause, new: &ProductCause) -> bool {
     };
     let come_together = known.seen_with.contains(&new.symptom) || new.seen_with.contains(&known.symptom);
     known.needs.is_empty() && subject(known) == subject(new) && come_together
+}
+
+/// A solid that has moved or changed its size may be taken for another one, and then seems changed in other ways too.
+fn follows_from(effect: &ProductCause, cause: &ProductCause) -> bool {
+    matches!(cause.symptom.feature(), Some(Feature::Placement | Feature::Shape))
+        && effect.symptom != cause.symptom
+        && effect.seen_with.contains(&cause.symptom)
+        && !cause.needs.is_empty()
+        && cause.needs.iter().all(|need| effect.needs.contains(need))
 }

@@ -125,10 +125,13 @@ impl<'s> MemberPairer<'s> {
             members[side][candidate.member].within.is_none()
                 && solid_of(side, candidate).is_some_and(|solid| !(solid.is_sheet && are_sheets_divided))
         };
-        let positions = [0, 1].map(|side| {
-            Vec::from_iter((0..state.open[side].len()).filter(|&at| is_own_solid(side, &state.open[side][at])))
-        });
-        state.pair_positions(pair_nearest(&state.open, &positions, |_, _| true));
+        for only_of_one_colour in [true, false] {
+            let positions = [0, 1].map(|side| {
+                Vec::from_iter((0..state.open[side].len()).filter(|&at| is_own_solid(side, &state.open[side][at])))
+            });
+            let fits = |before: &Candidate, after: &Candidate| !only_of_one_colour || before.colours == after.colours;
+            state.pair_positions(pair_nearest(&state.open, &positions, fits));
+        }
         let mut matches = state.matches;
         matches.sort_unstable();
         (frame, matches)

@@ -39,12 +39,12 @@ pub(super) fn pair_in_place(
             };
             if fits(own, other) {
                 let distance = own.centre.distance(other.centre);
-                let rank = (distance > margin, own.details != other.details, distance);
+                let rank = (distance > margin, own.details != other.details, own.colours != other.colours, distance);
                 if best.is_none_or(|(best_rank, _)| rank < best_rank) {
                     best = Some((rank, at));
                 }
                 choices += 1;
-                if choices == CHOICE_LIMIT || rank == (false, false, 0.0) {
+                if choices == CHOICE_LIMIT || rank == (false, false, false, 0.0) {
                     break;
                 }
             }
@@ -117,7 +117,8 @@ pub(super) fn pair_nearest(
     found
 }
 
-/// The positions with their keys. Members in one place are ordered by their details, so that equal ones meet.
+/// The positions with their keys. Members in one place are ordered by their colours and details, so that equal ones
+/// meet.
 fn sorted(
     open: &Sides<Vec<Candidate>>,
     positions: &Sides<Vec<usize>>,
@@ -125,9 +126,8 @@ fn sorted(
 ) -> Sides<Vec<(f64, usize)>> {
     [0, 1].map(|side| {
         let mut keyed: Vec<_> = positions[side].iter().map(|&at| (sort_key(point(&open[side][at])), at)).collect();
-        keyed.sort_by(|left, right| {
-            left.0.total_cmp(&right.0).then(open[side][left.1].details.cmp(&open[side][right.1].details))
-        });
+        let marks = |at: usize| (open[side][at].colours, open[side][at].details);
+        keyed.sort_by(|left, right| left.0.total_cmp(&right.0).then(marks(left.1).cmp(&marks(right.1))));
         keyed
     })
 }

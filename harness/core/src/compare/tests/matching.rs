@@ -161,6 +161,35 @@ fn equal_parts_that_are_moved_and_renamed_are_told_apart_by_their_colours() {
 }
 
 #[test]
+fn equal_parts_in_one_place_that_lose_their_names_are_told_apart_by_their_colours() {
+    let product = |names: [&str; 2], version: &str, place: u32| {
+        let [first, second] =
+            names.map(|it| format!("name = '{it}', number = '{it}', version = '{version}', size = [9, 8, 7]"));
+        let usages = names.map(|it| format!("{{ in = 'top', of = '{it}', at = [{place}, 0, 0] }}")).join(", ");
+        file(&format!(
+            "parts = [{{ name = 'top' }}, {{ {first}, colour = 'red' }}, {{ {second} }}]\nusages = [{usages}]"
+        ))
+    };
+    // A hash of the version helps to order such parts, so several are tried.
+    for version in ["1", "2", "3", "4", "5", "6"] {
+        let comparison = compare_files(&product(["A", "B"], version, 300), &product(["C", "D"], "", 0));
+        assert_changed(&comparison, &[Placement, PartNumber, PartName, PartVersion]);
+    }
+}
+
+#[test]
+fn solids_that_all_change_their_size_keep_their_colours() {
+    let product = |scale: f64| {
+        let [size, offset] = [10.0 * scale, 60.0 * scale];
+        file(&format!(
+            "parts = [{{ name = 'diode', solids = [{{ size = [{size:?}, 8, 7], colour = 'red' }}, {{ size = [{size:?}, 8, 7], at = [{offset:?}, 0, 0], colour = 'blue' }}] }}]"
+        ))
+    };
+    let comparison = compare_files(&product(1.0), &product(0.04));
+    assert_eq!(comparison.features[&Colour], FeatureStatus::Kept, "{:?}", messages(&comparison));
+}
+
+#[test]
 fn unnamed_uses_that_are_moved_are_told_apart_by_their_colours() {
     let product = |places: [u32; 2]| {
         file(&format!(
