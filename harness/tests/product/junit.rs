@@ -3,8 +3,6 @@
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use crate::support::Folder;
-
 /// Each element with its possible parents, its required attributes and its optional ones.
 const ELEMENTS: [(&str, &str, &str, &str); 10] = [
     ("testsuites", "root", "", "name time tests failures errors"),
@@ -55,7 +53,7 @@ pub fn assert_fits_jenkins_schema(xml: &str) {
 #[test]
 #[cfg(unix)]
 fn a_run_with_derived_skipped_and_failed_tests_fits_the_schema() {
-    let folder = Folder::new();
+    let folder = crate::support::Folder::new();
     folder.run(&["run", "--module", "1275", "--exec", "false", "--out", "written"]).expect_status(1);
     folder.add_small_suite();
     folder.run(&["run", "--module", "small", "--cases", "derived", "--out", "derived"]).expect_status(0);
