@@ -109,7 +109,13 @@ impl<'a> Campaign<'a> {
         let mut capabilities = if chosen.is_empty() { first.claims.capabilities.clone() } else { chosen };
         let products = capabilities
             .remove(&Capability::ImportExport)
-            .then(|| ProductTests::new(suite, ImplementationUnderTest::new(first.implementation), selection))
+            .then(|| {
+                ProductTests::new(
+                    suite,
+                    ImplementationUnderTest::claiming(first.implementation, first.claims.clone()),
+                    selection,
+                )
+            })
             .transpose()?;
         if capabilities.is_empty() && second.is_some() {
             return Err(RunError::new(

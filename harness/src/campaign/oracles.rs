@@ -187,7 +187,12 @@ pub(super) const DISAGREES: &str = "the second implementation disagrees";
 
 impl<'a> ImplementationUnderTest<'a> {
     pub(crate) fn new(implementation: &'a dyn Implementation) -> Self {
-        Self { implementation, claims: implementation.claims(), readings: ProbedReadings::default() }
+        Self::claiming(implementation, implementation.claims())
+    }
+
+    /// The command line may claim more than the implementation does by itself, as for the built-in one.
+    pub(crate) fn claiming(implementation: &'a dyn Implementation, claims: Claims) -> Self {
+        Self { implementation, claims, readings: ProbedReadings::default() }
     }
 
     /// `None` if the input is outside the claims, or says nothing about the capability.

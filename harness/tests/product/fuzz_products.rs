@@ -50,6 +50,12 @@ fn a_quiet_campaign_shows_its_hits_whatever_the_number_of_threads() {
 }
 
 #[test]
+fn the_built_in_implementation_keeps_every_product() {
+    let finished = Folder::new().run(&["fuzz", "--capability", "import-export", "--runs", "4"]).expect_status(0);
+    assert!(finished.stdout.contains("4 checks that it keeps the product"), "{finished:?}");
+}
+
+#[test]
 fn a_users_assembly_is_shrunk_to_the_part_that_fails() {
     let folder = Folder::new();
     folder.run(&["generate", "--parts", "8", "--count", "12", "--feature", "shape", "--out", "files"]).expect_status(0);

@@ -95,7 +95,7 @@ pub(super) fn execute(mut arguments: FuzzArguments) -> CommandResult {
     let (first, second) = (resolved.start(&suite)?, other.map(|other| other.start(&suite)).transpose()?);
     let campaign = Campaign::new(
         &suite,
-        ImplementationUnderTest::new(&*first),
+        ImplementationUnderTest::claiming(&*first, resolved.subject.claims.clone()),
         second.as_deref().map(ImplementationUnderTest::new),
         &arguments.implementation.capabilities,
         selection,
